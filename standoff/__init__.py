@@ -1,0 +1,1 @@
+"""Siting decisions under conflict."""
