@@ -1,0 +1,97 @@
+"""Numbers, distances and lists, written the same way on the screen, in reports and in a terminal.
+
+Everything here returns plain text. Whoever shows it as Markdown or HTML escapes it.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+Unit = Literal["km", "miles"]
+UNITS: tuple[Unit, ...] = ("km", "miles")
+KM_PER_MILE = 1.609344
+
+
+def km_per(unit: str) -> float:
+    """Kilometres in one `unit`: divide by it to show a distance, multiply to read one."""
+    return {"km": 1.0, "miles": KM_PER_MILE}[unit]
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A measured value: every whole digit, and at least `digits` significant ones."""
+    if not math.isfinite(value):
+        return "–"
+    if value == 0:
+        return "0"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    if decimals > digits + 6:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def amount(value: float) -> str:
+    """A value that the user gave, or a sum of such: in full, less the noise of floating point."""
+    return number(value, digits=10)
+
+
+def compact(value: float) -> str:
+    """A value for a tight space: 12,345 or 1.23 million."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if math.isfinite(value) and abs(value) >= size:
+            return f"{number(value / size)} {word}"
+    return number(value)
+
+
+def percent(share: float) -> str:
+    """A share of one as a percentage: 0.004 is 0.4%."""
+    return f"{number(100 * share, digits=2)}%"
+
+
+def distance(km: float, unit: str = "km") -> str:
+    """A distance with its unit; a dash where there is none."""
+    if not math.isfinite(km):
+        return "–"
+    # Below a metre only the solver's tolerance is left to show.
+    text = number(round(km / km_per(unit), 3))
+    return "1 mile" if (text, unit) == ("1", "miles") else f"{text} {unit}"
+
+
+def score(weighted_km: float, unit: str = "km") -> str:
+    """A score with its unit."""
+    return f"{number(weighted_km / km_per(unit), digits=4)} {score_unit(unit)}"
+
+
+def score_unit(unit: str = "km") -> str:
+    return f"weight × {unit}"
+
+
+def count(how_many: int, noun: str, plural: str | None = None) -> str:
+    """1 site, 1,200 sites."""
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[str], most: int = 5, last: str = "and") -> str:
+    """A, B and C; past `most` items, the first ones "and 7 more"."""
+    shown = list(items[:most])
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}"
+
+
+def proof(status: str, gap: float) -> str:
+    """How good a solved plan is known to be."""
+    if status == "optimal" and gap <= 1e-5:
+        return "proved best"
+    if not math.isfinite(gap):
+        return "the best found so far"
+    # A promise of "within" must be rounded up.
+    step = 10.0 ** (math.floor(math.log10(max(gap, 1e-9))) - 1)
+    return f"within {percent(math.ceil(gap / step - 1e-9) * step)} of the best possible"
+
+
+def place(lon: float, lat: float) -> str:
+    """37.3891° N, 5.9845° W."""
+    return f"{abs(lat):.4f}° {'S' if lat < 0 else 'N'}, {abs(lon):.4f}° {'W' if lon < 0 else 'E'}"
