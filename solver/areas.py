@@ -1,0 +1,49 @@
+"""Where a follower may go."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.arrays import Floats, as_points, frozen
+from solver.errors import StandoffError
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    """Polygons in the plane, or a list of plots. Make one with `polygons` or `plots`.
+
+    Both are held as edges from `starts` to `ends`: a plot is an edge of no length.
+    """
+
+    starts: Floats
+    ends: Floats
+    has_interior: bool
+
+    @classmethod
+    def polygons(cls, rings: Iterable[ArrayLike]) -> "Area":
+        """What lies on a ring or inside an odd number of them: list outer rings and holes alike."""
+        corners = [as_points(ring, f"area, ring {number}") for number, ring in enumerate(rings)]
+        if not corners:
+            raise StandoffError("The area is empty: give it at least one ring of vertices.")
+        for number, ring in enumerate(corners):
+            if len(ring) < 3 or ring.shape[1] != 2:
+                raise StandoffError(
+                    f"area, ring {number}: a ring is three or more rows of x and y, "
+                    f"not shape {ring.shape}."
+                )
+        ends = np.vstack([np.roll(ring, -1, axis=0) for ring in corners])
+        return cls(frozen(np.vstack(corners)), frozen(ends), has_interior=True)
+
+    @classmethod
+    def plots(cls, points: ArrayLike) -> "Area":
+        """Single points, one a row, of which the follower takes its best."""
+        plots = as_points(points, "plots")
+        if not len(plots):
+            raise StandoffError("The list of plots is empty: give the follower at least one.")
+        return cls(plots, plots, has_interior=False)
+
+    @property
+    def dimension(self) -> int:
+        return int(self.starts.shape[1])

@@ -1,0 +1,107 @@
+"""One follower's problem: its sites, weights, norm and area, in a frame of its own."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.areas import Area
+from solver.arrays import Floats, Indices
+from solver.follower.confined import Boundary
+from solver.follower.free import settle
+from solver.follower.metrics import Metric, metric_of
+from solver.follower.response import Response
+from solver.norms import Norm
+
+
+@dataclass(frozen=True, eq=False)
+class Follower:
+    """Points are in the follower's frame, `matrix @ (x − centre)`, where the norm is simplest."""
+
+    metric: Metric
+    matrix: Floats
+    centre: Floats
+    sites: Floats
+    """(n, m) candidates."""
+    weights: Floats
+    fixed: Floats
+    """(n, f) sites that are always open, all of positive weight."""
+    fixed_weights: Floats
+    boundary: Boundary | None
+
+    @classmethod
+    def build(
+        cls,
+        candidates: Floats,
+        weights: Floats,
+        fixed: Floats,
+        fixed_weights: Floats,
+        norm: Norm,
+        area: Area | None,
+    ) -> "Follower":
+        dimension = candidates.shape[1]
+        metric, matrix = metric_of(norm, dimension)
+        sample = np.vstack([points[:: len(points) // 64 + 1] for points in (candidates, fixed)])
+        centre = np.sort(sample, axis=0)[len(sample) // 2] if len(sample) else np.zeros(dimension)
+
+        def framed(points: Floats) -> Floats:
+            steps = np.subtract(points.T, centre[:, None], order="C")
+            if np.array_equal(matrix, np.eye(dimension)):
+                return steps
+            # Unlike a BLAS product, this rounds every site alike: coincident ones stay so.
+            return np.asarray(sum(matrix[:, [axis]] * steps[axis] for axis in range(dimension)))
+
+        boundary = None
+        if area is not None:
+            boundary = Boundary(
+                framed(area.starts), framed(area.ends), has_interior=area.has_interior
+            )
+        felt = np.flatnonzero(fixed_weights)
+        standing = framed(fixed).take(felt, axis=1), fixed_weights[felt]
+        return cls(metric, matrix, centre, framed(candidates), weights, *standing, boundary)
+
+    def to_world(self, point: Floats) -> Floats:
+        """A point of the frame, or (k, n) of them, in the problem's coordinates."""
+        return np.asarray(self.centre + point @ np.linalg.inv(self.matrix).T)
+
+    def open_sites(self, chosen: Indices, shares: Floats | None = None) -> tuple[Floats, Floats]:
+        """The (n, s) open sites of positive weight, and those weights."""
+        weights = self.weights[chosen] if shares is None else self.weights[chosen] * shares
+        if not weights.all():
+            chosen, weights = chosen[weights > 0], weights[weights > 0]
+        return (
+            np.concatenate([self.sites.take(chosen, axis=1), self.fixed], axis=1),
+            np.concatenate([weights, self.fixed_weights]),
+        )
+
+    def respond(
+        self, chosen: Indices, near: Floats | None = None, shares: Floats | None = None
+    ) -> Response:
+        """The best allowed place against a plan, whose sites may be open by `shares` only."""
+        sites, weights = self.open_sites(chosen, shares)
+        if len(weights):
+            answer = settle(self.metric, sites, weights, near)
+        else:
+            answer = Response(np.zeros(len(self.centre)), 0.0, 0.0)
+        if self.boundary is None or self.boundary.encloses(answer.point):
+            return answer
+        # The way from any allowed point to the free optimum leads downhill over an edge.
+        return self.boundary.best(self.metric, sites, weights)
+
+    def cut(self, point: Floats) -> tuple[float, Floats]:
+        """The cost of a point, as the fixed sites' part and each candidate's part.
+
+        If the point is allowed, no plan scores more with this follower than that sum.
+        """
+        constant = float(self.metric.distances(self.fixed, point) @ self.fixed_weights)
+        return constant, self.weights * self.metric.distances(self.sites, point)
+
+    def restricted(self, free: Indices, opened: Indices) -> "Follower":
+        """The follower when only `free` candidates are undecided and `opened` ones are fixed."""
+        fixed, fixed_weights = self.open_sites(opened)
+        return replace(
+            self,
+            sites=self.sites.take(free, axis=1),
+            weights=self.weights[free],
+            fixed=fixed,
+            fixed_weights=fixed_weights,
+        )

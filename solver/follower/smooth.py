@@ -1,0 +1,77 @@
+"""The free follower under ℓp, 1 < p < ∞: Newton's method, with the sites tested as optima."""
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.follower.metrics import Smooth
+from solver.follower.response import PRECISION, Response, dual_bound
+from solver.norms import conjugate
+
+MAX_STEPS = 40
+MAX_HALVINGS = 25
+
+
+def newton(metric: Smooth, sites: Floats, weights: Floats, start: Floats) -> Response:
+    """The best response that Newton's method reaches. Its lower bound tells how good it is."""
+    point, lower = start, 0.0
+    lengths, slopes = metric.slopes(point[:, None] - sites)
+    value = float(lengths @ weights)
+    tested: set[int] = set()
+    for _ in range(MAX_STEPS):
+        slope = slopes @ weights
+        lower = max(lower, dual_bound(metric, sites, weights, point, value, slope))
+        if value - lower <= PRECISION * value:
+            break
+        stiffness = weights / np.maximum(lengths, 1e-30 * value / weights.max())
+        nearest = int(stiffness.argmax())
+        step = None
+        # The cost has a kink at each site, which may be the optimum or may trap the steps.
+        if nearest not in tested and stiffness[nearest] > 0.05 * stiffness.sum():
+            tested.add(nearest)
+            site_value, way_out = _leave_site(metric, sites, weights, nearest)
+            if way_out is None:
+                return Response(sites[:, nearest], site_value, site_value)
+            if site_value <= value:
+                point, value, step = sites[:, nearest], site_value, way_out
+        if step is None:
+            step = _newton_step(metric.p, slopes, stiffness, slope)
+            # On a line of sites the cost is flat between them, and the full step has no end.
+            step *= min(1.0, float(lengths.max()) / max(float(np.abs(step).max()), 1e-300))
+        for _ in range(MAX_HALVINGS):
+            lengths, slopes = metric.slopes((point + step)[:, None] - sites)
+            new_value = float(lengths @ weights)
+            if new_value <= value * (1 + 1e-15):
+                point, value = point + step, new_value
+                break
+            step = step / 3
+        else:
+            break
+    return Response(point, value, min(lower, value))
+
+
+def _newton_step(p: float, slopes: Floats, stiffness: Floats, slope: Floats) -> Floats:
+    if p == 2:
+        diagonal = np.full(len(slope), stiffness.sum())
+    else:
+        diagonal = np.maximum(np.abs(slopes), 1e-8 ** min(p - 1, 1)) ** ((p - 2) / (p - 1))
+        diagonal = diagonal @ stiffness
+    hessian = np.diag(diagonal + 1e-11 * diagonal.max()) - (slopes * stiffness) @ slopes.T
+    try:
+        return np.asarray(np.linalg.solve(hessian, slope) / (1 - p), dtype=np.float64)
+    except np.linalg.LinAlgError:
+        return np.asarray(-slope / stiffness.sum())
+
+
+def _leave_site(
+    metric: Smooth, sites: Floats, weights: Floats, site: int
+) -> tuple[float, Floats | None]:
+    """The cost at a site and a step downhill from it, or None if the site is optimal."""
+    lengths, slopes = metric.slopes(sites[:, site, None] - sites)
+    value, pull = float(lengths @ weights), slopes @ weights
+    away = lengths > 0
+    held = float(weights[~away].sum())
+    excess = metric.dual(pull) - held
+    if excess <= 1e-14 * held:
+        return value, None
+    _, direction = Smooth(conjugate(metric.p)).slopes(pull)
+    return value, -direction * excess / float((weights[away] / lengths[away]).sum())

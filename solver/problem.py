@@ -1,0 +1,229 @@
+"""The problem: sites, weights, costs, norms and rules, checked once and then immutable."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.areas import Area
+from solver.arrays import (
+    Floats,
+    Indices,
+    as_amount,
+    as_floats,
+    as_indices,
+    as_points,
+    frozen,
+    require_amounts,
+)
+from solver.errors import StandoffError
+from solver.follower import Follower
+from solver.norms import Norm
+from solver.rules import Quota, Row, close_pairs
+
+_Setting = TypeVar("_Setting")
+_STRAIGHT_LINE = Norm.lp(2)
+_NOT_CONVEX = "A negative weight would make the follower's problem non-convex. "
+_FOLLOWER_INPUTS = frozenset({"candidates", "weights", "fixed", "fixed_weights", "norm", "area"})
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Problem:
+    """Open candidates within a budget so that the followers' least weighted distance is largest.
+
+    `candidates` is (m, n), `weights` (m,) or (K, m) for K followers, and `costs` (m,). `fixed`
+    sites are always open; `fixed_weights` is (f,) or (K, f), and 1 each when left out. `norm` and
+    `area` are one for all followers or one for each. `locked_in` and `locked_out` are candidate
+    indices, and `spacing` is the least straight-line distance between two chosen sites.
+    """
+
+    candidates: Floats
+    weights: Floats
+    """(K, m), also for one follower."""
+    costs: Floats
+    budget: float
+    fixed: Floats
+    fixed_weights: Floats
+    """(K, f), also for one follower."""
+    norms: tuple[Norm, ...]
+    areas: tuple[Area | None, ...]
+    locked_in: Indices
+    locked_out: Indices
+    quotas: tuple[Quota, ...]
+    spacing: float
+    rows: tuple[Row, ...]
+    """The budget, then the quotas."""
+
+    def __init__(
+        self,
+        candidates: ArrayLike,
+        weights: ArrayLike,
+        costs: ArrayLike,
+        budget: float,
+        fixed: ArrayLike | None = None,
+        fixed_weights: ArrayLike | None = None,
+        norm: Norm | Sequence[Norm] = _STRAIGHT_LINE,
+        *,
+        area: Area | Sequence[Area | None] | None = None,
+        locked_in: Iterable[int] = (),
+        locked_out: Iterable[int] = (),
+        quotas: Iterable[Quota] = (),
+        spacing: float = 0.0,
+    ) -> None:
+        points, fixed_points = _same_dimension(candidates, fixed)
+        count, dimension = points.shape
+        site_weights = _as_weights(weights, "weights", count, "candidates")
+        standing_weights = _as_weights(
+            np.ones(len(fixed_points)) if fixed_weights is None else fixed_weights,
+            "fixed_weights",
+            len(fixed_points),
+            "fixed sites",
+        )
+        followers = len(site_weights) if count else max(len(site_weights), len(standing_weights))
+        if len(standing_weights) not in (1, followers):
+            raise StandoffError(
+                f"fixed_weights has rows for {len(standing_weights)} followers, but weights for "
+                f"{followers}. Give both one row for each follower."
+            )
+        site_costs = _as_costs(costs, count)
+        budget = as_amount(budget, "budget")
+        quotas = tuple(quotas)
+        if not all(isinstance(quota, Quota) for quota in quotas):
+            raise StandoffError("quotas must be a list of Quota objects.")
+        rows = [Row(f"the budget of {budget:,.12g}", site_costs, upper=budget)]
+        rows += [row for quota in quotas for row in quota.rows(site_costs)]
+        vars(self).update(
+            candidates=points,
+            weights=np.broadcast_to(site_weights, (followers, count)),
+            costs=site_costs,
+            budget=budget,
+            fixed=fixed_points,
+            fixed_weights=np.broadcast_to(standing_weights, (followers, len(fixed_points))),
+            norms=_for_each(norm, "norm", (Norm,), followers, dimension),
+            areas=_for_each(area, "area", (Area, type(None)), followers, dimension),
+            locked_in=as_indices(locked_in, "locked_in", count),
+            locked_out=as_indices(locked_out, "locked_out", count),
+            quotas=quotas,
+            spacing=as_amount(spacing, "spacing"),
+            rows=tuple(rows),
+        )
+        both = np.intersect1d(self.locked_in, self.locked_out, assume_unique=True)
+        if both.size:
+            raise StandoffError(f"Candidate {both[0]} is locked both in and out. Remove one lock.")
+
+    def __repr__(self) -> str:
+        return (
+            f"Problem({len(self.candidates)} candidates, {len(self.fixed)} fixed, "
+            f"{len(self.weights)} follower(s), budget={self.budget:g})"
+        )
+
+    @property
+    def dimension(self) -> int:
+        return int(self.candidates.shape[1])
+
+    @property
+    def norm(self) -> Norm | tuple[Norm, ...]:
+        """The norm, or one for each follower when they differ."""
+        return self.norms[0] if len(set(self.norms)) == 1 else self.norms
+
+    @cached_property
+    def followers(self) -> tuple[Follower, ...]:
+        """Each follower's own problem, ready to answer plans."""
+        return tuple(
+            Follower.build(self.candidates, weights, self.fixed, fixed_weights, norm, area)
+            for weights, fixed_weights, norm, area in zip(
+                self.weights, self.fixed_weights, self.norms, self.areas, strict=True
+            )
+        )
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A copy with some of the constructor's arguments changed."""
+        names = ["candidates", "weights", "costs", "budget", "fixed", "fixed_weights", "norm"]
+        names += ["locked_in", "locked_out", "quotas", "spacing"]
+        arguments = {name: getattr(self, name) for name in names}
+        # What all followers share is passed once, so that their number may change.
+        arguments["area"] = self.areas[0] if len(set(self.areas)) == 1 else self.areas
+        if (self.fixed_weights == self.fixed_weights[0]).all():
+            arguments["fixed_weights"] = self.fixed_weights[0]
+        changed = Problem(**(arguments | changes))
+        if "followers" in vars(self) and _FOLLOWER_INPUTS.isdisjoint(changes):
+            vars(changed)["followers"] = self.followers
+        return changed
+
+    def violations(self, chosen: Iterable[int] | Indices) -> list[str]:
+        """The rules that a plan breaks, in words; empty when it keeps them all."""
+        plan = as_indices(chosen, "chosen", len(self.candidates))
+        broken = [
+            f"{row.text} (this plan: {row.total(plan):,.12g})"
+            for row in self.rows
+            if not row.holds(plan)
+        ]
+        if self.locked_in.size and (shut := np.isin(self.locked_in, plan, invert=True).sum()):
+            broken.append(f"sites locked in must be open (this plan closes {shut})")
+        if self.locked_out.size and (opened := np.isin(self.locked_out, plan).sum()):
+            broken.append(f"sites locked out must be closed (this plan opens {opened})")
+        if self.spacing and (pairs := len(close_pairs(self.candidates[plan], self.spacing))):
+            broken.append(f"a spacing of {self.spacing:,.6g} (pairs closer in this plan: {pairs})")
+        return broken
+
+
+def _same_dimension(candidates: ArrayLike, fixed: ArrayLike | None) -> tuple[Floats, Floats]:
+    first, second = as_points(candidates, "candidates"), as_points(fixed, "fixed")
+    if len(first) and len(second) and first.shape[1] != second.shape[1]:
+        raise StandoffError(
+            f"fixed has {second.shape[1]} coordinates in each row, but candidates has "
+            f"{first.shape[1]}. Give both the same number."
+        )
+    dimension = (second if len(second) else first).shape[1] or second.shape[1] or 2
+    return first.reshape(len(first), dimension), second.reshape(len(second), dimension)
+
+
+def _as_weights(values: ArrayLike, field: str, count: int, sites: str) -> Floats:
+    given = as_floats(values, field)
+    weights = given[None] if given.ndim == 1 else given
+    if weights.ndim != 2 or weights.shape[1] != count or not len(weights):
+        raise StandoffError(
+            f"{field} has shape {given.shape}, but there are {count} {sites}. "
+            f"Give it shape ({count},), or (K, {count}) for K followers."
+        )
+    for follower, row in enumerate(weights):
+        label = field if len(weights) == 1 else f"{field} of follower {follower}"
+        require_amounts(row, label, _NOT_CONVEX)
+    return frozen(weights)
+
+
+def _as_costs(values: ArrayLike, count: int) -> Floats:
+    costs = as_floats(values, "costs")
+    if costs.shape != (count,):
+        raise StandoffError(
+            f"costs has shape {costs.shape}, but there are {count} candidates. "
+            f"Give it shape ({count},)."
+        )
+    require_amounts(costs, "costs")
+    return frozen(costs)
+
+
+def _for_each(
+    given: _Setting | Sequence[_Setting],
+    field: str,
+    kinds: tuple[type, ...],
+    followers: int,
+    dimension: int,
+) -> tuple[_Setting, ...]:
+    """One norm or area for each follower, from one for all or a list."""
+    each: tuple[Any, ...] = tuple(given) if isinstance(given, list | tuple) else (given,) * followers
+    if len(each) != followers or not all(isinstance(one, kinds) for one in each):
+        raise StandoffError(
+            f"{field} must be one {kinds[0].__name__}, or a list of {followers}: one for each "
+            "row of weights."
+        )
+    for one in each:
+        if one is not None and one.dimension not in (None, dimension):
+            raise StandoffError(
+                f"{field} is for {one.dimension} dimensions, but the sites have {dimension} "
+                f"coordinates. Use a {field} that fits them."
+            )
+    return each

@@ -1,0 +1,84 @@
+"""What comes out: the score of a plan, the progress of a search, and its result."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solver.arrays import Floats, Indices, as_indices, frozen
+from solver.follower import Response
+from solver.problem import Problem
+
+Status = Literal["optimal", "time_limit", "stopped"]
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A plan, scored after the followers have reacted to it."""
+
+    chosen: Indices
+    """Sorted indices into the candidates."""
+    objective: float
+    """The sum of `scores`."""
+    followers: Floats
+    """(K, n): a best place for each follower."""
+    scores: Floats
+    """(K,): each follower's least weighted distance. Any numerical error is rounded down."""
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Evaluation):
+    """The best plan found, with objective <= optimum <= bound whatever the status."""
+
+    bound: float
+    gap: float
+    """(bound − objective) / bound."""
+    status: Status
+    method: str
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> str:
+        verdict = "proved best"
+        if self.status != "optimal":
+            ending = "stopped" if self.status == "stopped" else "out of time"
+            verdict = f"{ending}, within {self.gap:.4%} of the best possible"
+        return (
+            f"Open {len(self.chosen):,} at a cost of {self.cost:,.12g} for a score of "
+            f"{self.objective:,.8g}: {verdict} ({self.method}, {self.seconds:.2f} s)."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """The best plan so far, during a search."""
+
+    chosen: Indices
+    objective: float
+    bound: float
+    gap: float
+    seconds: float
+
+
+def evaluate(problem: Problem, chosen: Iterable[int] | Indices) -> Evaluation:
+    """Score any plan, also one that breaks the budget or another rule."""
+    plan = as_indices(chosen, "chosen", len(problem.candidates))
+    return scored(problem, plan, [follower.respond(plan) for follower in problem.followers])
+
+
+def scored(problem: Problem, plan: Indices, responses: Sequence[Response]) -> Evaluation:
+    """The evaluation of a plan whose followers have already answered."""
+    scores = np.array([response.lower for response in responses])
+    places = [
+        follower.to_world(response.point)
+        for follower, response in zip(problem.followers, responses, strict=True)
+    ]
+    return Evaluation(
+        chosen=frozen(plan),
+        objective=float(scores.sum()),
+        followers=frozen(np.array(places)),
+        scores=frozen(scores),
+        cost=problem.rows[0].total(plan),
+    )

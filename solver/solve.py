@@ -1,0 +1,108 @@
+"""The one way in to every method."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from solver import methods
+from solver.arrays import Indices, as_amount
+from solver.auto import run_auto
+from solver.errors import InfeasibleError, StandoffError
+from solver.problem import Problem
+from solver.search import Search
+from solver.solution import Progress, Solution
+
+METHODS = ("auto", *methods.NAMES)
+BACKENDS = ("cbc", "highs")
+
+
+def fitting_methods(problem: Problem) -> tuple[str, ...]:
+    """The names of the methods that can solve this problem."""
+    return ("auto", *(name for name in methods.NAMES if not methods.misfit(name, problem)))
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    *,
+    backend: str = "cbc",
+    start: Iterable[int] | Indices | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """Find the best plan and prove it to within the relative `gap` (1e-9 at the least).
+
+    At the `time_limit` in seconds, or once `stop()` is true, the best plan so far is returned
+    with a true bound. `start` is a plan to beat, and `progress` is called about ten times a
+    second. `backend` serves the published methods; `auto` has a search of its own.
+    Raises InfeasibleError when no plan keeps all the rules.
+    """
+    _check_method(problem, method, backend)
+    search = _new_search(problem, gap, time_limit, progress, stop)
+    if start is not None:
+        search.offer(start)
+    if method == "auto":
+        run_auto(search)
+    else:
+        _open_search(search)
+        if not search.finished:
+            methods.run_method(method, problem, search, backend)
+    return search.solution(method)
+
+
+def solve_budgets(
+    problem: Problem,
+    budgets: Iterable[float],
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    *,
+    stop: Callable[[], bool] | None = None,
+) -> Iterator[tuple[float, Solution | InfeasibleError]]:
+    """Solve for each budget in turn, `time_limit` each, until `stop()` is true."""
+    for budget in budgets:
+        if stop and stop():
+            return
+        try:
+            yield budget, solve(problem.replace(budget=budget), "auto", gap, time_limit, stop=stop)
+        except InfeasibleError as conflict:
+            yield budget, conflict
+
+
+def _new_search(
+    problem: Problem,
+    gap: float,
+    time_limit: float | None,
+    progress: Callable[[Progress], object] | None,
+    stop: Callable[[], bool] | None,
+) -> Search:
+    if not isinstance(problem, Problem):
+        raise StandoffError(f"problem must be a Problem, not a {type(problem).__name__}.")
+    if time_limit is not None and time_limit != float("inf"):
+        time_limit = as_amount(time_limit, "time_limit")
+    return Search(problem, as_amount(gap, "gap"), time_limit, progress, stop)
+
+
+def _check_method(problem: Problem, method: str, backend: str) -> None:
+    if method not in METHODS:
+        raise StandoffError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
+    if backend not in BACKENDS:
+        raise StandoffError(f"There is no back end '{backend}'. Use {' or '.join(BACKENDS)}.")
+    if method != "auto" and (reason := methods.misfit(method, problem)):
+        raise StandoffError(
+            f"The method '{method}' does not fit this problem: {reason.rstrip('.')}. "
+            f"These do: {', '.join(fitting_methods(problem))}."
+        )
+
+
+def _open_search(search: Search) -> None:
+    """Give a published method what any exit needs: one allowed plan and one true bound."""
+    from solver.feasibility import first_plan
+
+    problem = search.problem
+    if search.best is None:
+        search.offer(first_plan(problem, search))
+    bound = 0.0
+    for follower, response in zip(problem.followers, search.responses, strict=True):
+        constant, gains = follower.cut(response.point)
+        bound += constant + float(gains[problem.costs <= problem.rows[0].ceiling].sum())
+    search.tighten(bound)
