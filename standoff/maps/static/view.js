@@ -1,0 +1,168 @@
+// One map: its backdrop, the scene that Python sends, and the events that go back.
+window.Standoff = window.Standoff || {};
+
+// Storage is refused in sandboxed frames and some private windows; the map works without it.
+Standoff.memory = {
+  get(name) {
+    try { return JSON.parse(sessionStorage.getItem(`standoff-${name}`)); } catch { return null; }
+  },
+  set(name, value) {
+    try { sessionStorage.setItem(`standoff-${name}`, JSON.stringify(value)); } catch { /* as above */ }
+  },
+};
+
+Standoff.View = class {
+  constructor(map, { backdrop, tiles, send }) {
+    Object.assign(this, { map, send, scene: null, sketch: null, scale: null, shown: 0 });
+    for (const [name, zIndex] of [["backdrop", 150], ["areas", 400], ["points", 450]]) {
+      Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
+    }
+    map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth");
+    this.areas = L.layerGroup().addTo(map);
+    this.points = new Standoff.Points().addTo(map);
+    this.tip = L.tooltip({ direction: "top", opacity: 1 });
+    this.legend = Standoff.panel(map, "bottomright", "standoff-legend", "details");
+    this.legend.open = true;
+    this.prompt = Standoff.element("div", "standoff-panel standoff-prompt", map.getContainer());
+    L.DomEvent.disableClickPropagation(this.prompt);
+    const buttons = Standoff.panel(map, "topleft", "standoff-buttons");
+    Standoff.button(buttons, "Fit", () => this.fit()).title = "Show all the sites";
+    if (tiles) this.addStreets(tiles, buttons);
+
+    map.on("click", (event) => this.onClick(event));
+    map.on("mousemove", (event) => this.onHover(event));
+    map.on("mouseout movestart", () => this.tip.remove());
+    map.on("moveend", () => this.onMoved());
+    new ResizeObserver(() => this.onResize()).observe(map.getContainer());
+    Standoff.addBackdrop(map, backdrop).then(() => { this.hasBackdrop = true; });
+  }
+
+  // Tiles that cannot be fetched stay invisible, so the backdrop shows through.
+  addStreets({ url, attribution }, buttons) {
+    const streets = L.tileLayer(url, { maxZoom: 19, className: "standoff-streets" });
+    const button = Standoff.button(buttons, "Streets", () => turn(!this.map.hasLayer(streets)));
+    button.title = "Show or hide the street map, which needs the internet";
+    streets.once("tileload", () => this.map.attributionControl.addAttribution(attribution));
+    const turn = (on) => {
+      if (on) streets.addTo(this.map);
+      else streets.remove();
+      button.setAttribute("aria-pressed", on);
+      Standoff.memory.set("streets", on);
+    };
+    // Wait for the first scene, or tiles would be fetched for a place that nobody looks at.
+    this.startStreets = () => turn(Standoff.memory.get("streets") ?? true);
+  }
+
+  show(scene) {
+    const before = this.scene;
+    this.scene = scene;
+    const middle = (scene.home[0] + scene.home[2]) / 2;
+    const near = (lon) => lon + 360 * Math.round((middle - lon) / 360);
+    const points = scene.layers.filter((layer) => layer.kind === "points");
+    for (const layer of points) layer.lon = layer.lon.map(near);
+
+    Standoff.fillLegend(this.legend, scene.layers, scene.notes);
+    if (!before && this.map.getSize().x < 480) this.legend.open = false;
+    if (before?.frame !== scene.frame) this.enterFrame();
+    if (!before) this.startStreets?.();
+    if (before?.unit !== scene.unit) {
+      this.scale?.remove();
+      const metric = scene.unit === "km";
+      this.scale = L.control.scale({ metric, imperial: !metric }).addTo(this.map);
+    }
+    this.tip.remove();
+    this.areas.clearLayers();
+    for (const layer of scene.layers) if (layer.kind === "shape") this.addShape(layer);
+    this.points.setLayers(points);
+    if (before?.prompt !== scene.prompt || before?.sketch !== scene.sketch) this.ask(scene);
+    this.shown += 1;
+  }
+
+  addShape({ geometry, color, opacity, stroke, dashed }) {
+    const style = { color, weight: stroke, fillOpacity: opacity, dashArray: dashed ? "5 4" : null };
+    L.geoJSON(geometry, { style, pane: "areas", interactive: false }).addTo(this.areas);
+  }
+
+  ask({ prompt, sketch }) {
+    this.sketch?.remove();
+    this.sketch = null;
+    this.prompt.replaceChildren();
+    this.prompt.hidden = !prompt;
+    this.map.getContainer().classList.toggle("standoff-aiming", Boolean(prompt));
+    if (!prompt) return;
+    Standoff.element("span", "", this.prompt, prompt);
+    this.map.getContainer().scrollIntoView({ block: "center", behavior: "instant" });
+    if (!sketch) return;
+    this.sketch = new Standoff.Sketch(this.map, this.prompt, (ring) => {
+      this.ask({});
+      this.send({ type: "drawing", ring });
+    });
+  }
+
+  // A frame is one set of sites. Within it the user's pan and zoom last, across pages too.
+  enterFrame() {
+    const kept = this.send && Standoff.memory.get(this.scene.key);
+    if (kept?.frame === this.scene.frame) {
+      this.untouched = false;
+      this.map.setView(kept.center, kept.zoom, { animate: false });
+    } else {
+      this.fit();
+    }
+  }
+
+  fit() {
+    const [west, south, east, north] = this.scene.home;
+    this.fitting = true;
+    this.map.fitBounds([[south, west], [north, east]], { padding: [36, 36], maxZoom: 16, animate: false });
+    this.fitting = false;
+    this.untouched = true;
+    Standoff.memory.set(this.scene.key, null);
+  }
+
+  onResize() {
+    const refit = this.scene && this.untouched;
+    this.fitting = true;
+    this.map.invalidateSize({ animate: false });
+    this.fitting = false;
+    if (refit) this.fit();
+  }
+
+  onMoved() {
+    if (!this.scene) return;
+    const { key, frame, thinned } = this.scene;
+    if (!this.fitting) {
+      this.untouched = false;
+      Standoff.memory.set(key, { frame, center: this.map.getCenter(), zoom: this.map.getZoom() });
+    }
+    if (!thinned || !this.send) return;
+    // Python thins a long list for the part in sight, so that zooming in reveals every site.
+    clearTimeout(this.pause);
+    this.pause = setTimeout(() => {
+      const box = this.map.getBounds().pad(0.1).toBBoxString().split(",").map(Number);
+      this.send({ type: "view", box });
+    }, 250);
+  }
+
+  onHover(event) {
+    if (this.sketch) return this.sketch.hover(event.latlng);
+    const point = this.points.find(event.containerPoint, (layer) => layer.names);
+    this.map.getContainer().classList.toggle("standoff-over", Boolean(point?.layer.ids));
+    if (!point) return this.tip.remove();
+    const place = this.map.containerPointToLatLng([point.x, point.y - point.radius]);
+    this.tip.options.direction = point.y < 130 ? "auto" : "top";
+    this.tip.setLatLng(place).setContent(Standoff.describe(point)).addTo(this.map);
+  }
+
+  onClick(event) {
+    if (this.sketch) return this.sketch.click(event);
+    this.onHover(event); // a finger cannot hover
+    if (!this.send) return;
+    const point = this.points.find(event.containerPoint, (layer) => layer.ids);
+    const { lng, lat } = event.latlng.wrap();
+    const click = { type: "click", lon: lng, lat, site: point ? point.layer.ids[point.row] : null };
+    clearTimeout(this.clickPause);
+    if (point) this.send(click);
+    // A double click on open ground means "zoom in", so wait to see whether this is one.
+    else if (event.originalEvent.detail < 2) this.clickPause = setTimeout(() => this.send(click), 220);
+  }
+};

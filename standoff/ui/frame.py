@@ -1,0 +1,60 @@
+"""What every page has: its settings, the top bar with the navigation, and the scenario."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import streamlit as st
+from streamlit.errors import StreamlitPageNotFoundError
+
+from standoff import style
+from standoff.scenario import Scenario
+from standoff.ui import widgets, workspace
+from standoff.ui.text import svg_image
+
+PAGES = {
+    "Plan": "app.py",
+    "Trade-off": "pages/1_Trade-off.py",
+    "Try a plan": "pages/2_Try_a_plan.py",
+    "Why this site": "pages/3_Why_this_site.py",
+    "How sure": "pages/4_How_sure.py",
+    "Scenarios": "pages/5_Scenarios.py",
+    "Report": "pages/6_Report.py",
+    "How it works": "pages/7_How_it_works.py",
+}
+
+_STYLE_SHEET = Path(__file__).with_name("frame.css")
+_LOGO = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">'
+    f'<path d="{style.SHAPES["diamond"]}" fill="{style.BLUE}" transform="translate(9 23)scale(7)"/>'
+    f'<path d="{style.SHAPES["star"]}" fill="{style.VERMILION}" '
+    'transform="translate(22 11)scale(8)"/></svg>'
+)
+
+
+def start_page(title: str, lead: str = "") -> Scenario:
+    """The first call of every page. `lead` is a line of Markdown, shown with the title."""
+    st.set_page_config(page_title=f"{title} · Standoff", page_icon=_LOGO, layout="wide")
+    st.html(_STYLE_SHEET)
+    with st.container(horizontal=True, vertical_alignment="center", key="top-bar"):
+        st.html(f'<div class="brand">{svg_image(_LOGO, "", 26)}Standoff</div>', width="content")
+        with st.container(horizontal=True, gap=None, key="navigation"):
+            _draw_links(title)
+        with st.container(width=360, key="scenario-bar"):
+            workspace.scenario_bar()
+    # One container, whatever it holds: a map that shifts its place on the page is loaded anew.
+    with st.container(key="notices"):
+        workspace.notices()
+        widgets.show_refusal()
+    if lead:
+        with st.container(gap=None):
+            st.subheader(title, anchor=False)
+            st.caption(lead)
+    return workspace.current()
+
+
+def _draw_links(current: str) -> None:
+    for title, script in PAGES.items():
+        key = "link-current" if title == current.rstrip("?") else f"link-{script}"
+        # A page that is run on its own, as in a test, has no others to link to.
+        with st.container(width="content", key=key), suppress(StreamlitPageNotFoundError):
+            st.page_link(script, label=title)

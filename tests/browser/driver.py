@@ -1,0 +1,269 @@
+"""Serves the app and drives it in Chromium, for the tests and for the redraw benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, Frame, Locator, Page, Playwright, Route
+
+ROOT = Path(__file__).resolve().parents[2]
+HOST = "127.0.0.1"
+PATIENCE = 90  # seconds; generous, since a busy machine must not fail a test
+
+_CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_IS_IDLE = """([quiet, progressToo]) => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    const busy = app?.dataset.testScriptState !== "notRunning"
+        || app.dataset.testConnectionState !== "CONNECTED"
+        || !document.querySelector('[data-testid="stElementContainer"]')
+        || document.querySelector('[data-testid="stSkeleton"]')
+        || (progressToo && document.querySelector('[class*="st-key-job-"]'));
+    if (busy || !window.busyAt) window.busyAt = performance.now();
+    return performance.now() - window.busyAt > quiet;
+}"""
+
+
+def find_chromium(playwright: Playwright) -> str | None:
+    """The setting STANDOFF_CHROMIUM, else a browser on PATH, else the one Playwright installed."""
+    if setting := os.environ.get("STANDOFF_CHROMIUM"):
+        return shutil.which(setting)
+    names = ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright: Playwright, chromium: str) -> Browser:
+    return playwright.chromium.launch(executable_path=chromium, args=_CHROMIUM_FLAGS)
+
+
+def new_page(browser: Browser, width: int = 1440, height: int = 900) -> Page:
+    """A page in a context of its own, where every request that leaves this machine is aborted."""
+    context = browser.new_context(viewport={"width": width, "height": height})
+    context.set_default_timeout(PATIENCE * 1000)
+    context.route(_is_outside, _abort)
+    return context.new_page()
+
+
+def _is_outside(url: str) -> bool:
+    return urlsplit(url).hostname not in (HOST, None)
+
+
+def _abort(route: Route) -> None:
+    route.abort()
+
+
+class Server:
+    """`streamlit run` on 127.0.0.1, with `home` as the data folder. A context manager."""
+
+    def __init__(self, home: Path, script: Path = ROOT / "app.py", port: int | None = None) -> None:
+        if port is None:
+            with socket.create_server((HOST, 0)) as probe:
+                port = probe.getsockname()[1]
+        home.mkdir(parents=True, exist_ok=True)
+        self.home, self.script, self.port = home, script, port
+        self.url = f"http://{HOST}:{port}"
+        self._log = home.with_suffix(".log")
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def start(self) -> None:
+        settings = {
+            "server.address": HOST,
+            "server.port": self.port,
+            "server.headless": "true",
+            "browser.gatherUsageStats": "false",
+        }
+        flags = [f"--{name}={value}" for name, value in settings.items()]
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "streamlit", "run", str(self.script), *flags],
+                cwd=ROOT,
+                env={**os.environ, "STANDOFF_HOME": str(self.home)},
+                stdout=log,
+                stderr=log,
+            )
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex((HOST, self.port)) == 0:
+                    return
+            time.sleep(0.1)
+        self.kill()
+        raise RuntimeError(f"The server did not start:\n{self.log()}")
+
+    def kill(self) -> None:
+        """End the server with no chance to tidy up."""
+        self.process.kill()
+        self.process.wait()
+
+    def restart(self) -> None:
+        self.kill()
+        self.start()
+
+    def log(self) -> str:
+        return self._log.read_text(errors="replace")
+
+
+class App:
+    """One visitor's tab. `page` is Playwright's; `errors` collects uncaught JavaScript errors."""
+
+    def __init__(self, page: Page, url: str) -> None:
+        self.page, self.url = page, url
+        self.errors: list[str] = []
+        page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
+
+    def open(self, path: str = "") -> Self:
+        """Load a page by its address, such as "Trade-off"."""
+        self.page.goto(f"{self.url}/{path}")
+        self.page.locator(".st-key-top-bar, [data-testid=stException]").first.wait_for()
+        self.wait_idle()
+        return self
+
+    def go(self, title: str) -> None:
+        """Follow a link in the top bar."""
+        self.page.locator(".st-key-navigation").get_by_role("link", name=title, exact=True).click()
+        self.page.locator(".st-key-link-current").get_by_text(title, exact=True).wait_for()
+        self.wait_idle()
+
+    def wait_idle(self, *, jobs: bool = True) -> None:
+        """Wait until the page has run and, unless `jobs` is false, shows no progress bar."""
+        self.page.evaluate("window.busyAt = null")
+        self.page.wait_for_function(_IS_IDLE, arg=[500, jobs], polling=25)
+        faults = self.page.get_by_test_id("stException").all_inner_texts()
+        assert not faults, faults[0]
+
+    def press(self, button: str) -> None:
+        self.button(button).click()
+        self.wait_idle()
+
+    def button(self, label: str) -> Locator:
+        """The visible button with this label, whatever its icon."""
+        text = self.page.get_by_text(label, exact=True)
+        return self.page.locator("button:visible", has=text).last
+
+    def tab(self, label: str) -> None:
+        self.page.get_by_role("tab", name=label).click()
+        self.wait_idle()
+
+    def fill(self, label: str, value: object) -> None:
+        """Type into a text or number field, and leave it."""
+        box = (
+            self.page.get_by_label(label, exact=True).and_(self.page.locator("input:visible")).last
+        )
+        box.fill(str(value))
+        box.blur()
+        self.wait_idle()
+
+    def choose(self, label: str, option: str) -> None:
+        """Pick an option of a select box."""
+        self.page.get_by_role("combobox", name=label).last.click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.wait_idle()
+
+    def download(self, button: str, folder: Path) -> Path:
+        with self.page.expect_download() as event:
+            self.button(button).click()
+        path = folder / event.value.suggested_filename
+        event.value.save_as(path)
+        return path
+
+    def text(self) -> str:
+        """All the text on the page, less the invisible joiners that keep users' text plain."""
+        return self.page.inner_text("body").replace("\u2060", "")
+
+    @property
+    def map(self) -> "Map":
+        return self.map_at(0)
+
+    def map_at(self, index: int) -> "Map":
+        """The map in the page's iframe with this index (-1 is the last), once it is drawn."""
+        frames = self.page.locator("iframe[title*=st_folium]:visible, iframe[srcdoc]:visible")
+        frame = frames.nth(index).element_handle().content_frame()
+        assert frame is not None
+        return Map(self, frame)
+
+
+class Map:
+    """What a map shows, and the mouse on it."""
+
+    def __init__(self, app: App, frame: Frame) -> None:
+        self.app, self.frame = app, frame
+        frame.wait_for_function("window.standoff?.shown > 0 && standoff.hasBackdrop", polling=50)
+
+    def layers(self) -> list[dict[str, Any]]:
+        return list(self.frame.evaluate("standoff.scene.layers"))
+
+    def names(self, label: str) -> list[str]:
+        """The names of the points that the legend calls `label`."""
+        layers = [layer for layer in self.layers() if layer["label"] == label]
+        return [name for layer in layers for name in layer["names"]]
+
+    def points(self, label: str) -> list[tuple[float, float]]:
+        """Their longitudes and latitudes."""
+        layers = [layer for layer in self.layers() if layer["label"] == label]
+        return [point for it in layers for point in zip(it["lon"], it["lat"], strict=True)]
+
+    def legend(self) -> str:
+        return self.frame.inner_text(".standoff-legend")
+
+    def view(self) -> tuple[float, float, float]:
+        """Longitude and latitude of the centre, and the zoom."""
+        centre, zoom = self.frame.evaluate("[standoff.map.getCenter(), standoff.map.getZoom()]")
+        return centre["lng"], centre["lat"], zoom
+
+    def set_view(self, lon: float, lat: float, zoom: float) -> None:
+        self.frame.evaluate(
+            "([at, zoom]) => { standoff.map.setView(at, zoom, {animate: false}) }",
+            [[lat, lon], zoom],
+        )
+
+    def place_of(self, name: str) -> tuple[float, float]:
+        for layer in self.layers():
+            if name in (layer.get("names") or ()):
+                row = layer["names"].index(name)
+                return layer["lon"][row], layer["lat"][row]
+        raise AssertionError(f"The map has no point called {name!r}.")
+
+    def click(self, lon: float, lat: float) -> None:
+        self._surface.click(position=self._pixel(lon, lat))
+        self.app.page.wait_for_timeout(250)  # the map waits this long for a second click
+        self.app.wait_idle()
+
+    def click_site(self, name: str) -> None:
+        self.click(*self.place_of(name))
+
+    def tooltip(self, name: str) -> str:
+        self._surface.hover(position=self._pixel(*self.place_of(name)))
+        return self.frame.locator(".standoff-tip").last.inner_text()
+
+    def draw(self, corners: list[tuple[float, float]]) -> None:
+        """Draw a polygon, when the map is asking for one."""
+        finish = self.frame.get_by_role("button", name="Finish")
+        finish.wait_for()
+        for lon, lat in corners:
+            self._surface.click(position=self._pixel(lon, lat))
+        finish.click()
+        self.app.wait_idle()
+
+    @property
+    def _surface(self) -> Locator:
+        return self.frame.locator(".leaflet-container")
+
+    def _pixel(self, lon: float, lat: float) -> Any:
+        return self.frame.evaluate("at => standoff.map.latLngToContainerPoint(at)", [lat, lon])
