@@ -1,0 +1,76 @@
+"""Run a solver as a child process that keeps to the clock and never outlives us."""
+
+import os
+import signal
+import subprocess
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from solver.backends.model import Clock
+
+LOG = "solver.log"
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.2
+
+# `read` returns when the pipe from this process closes, which even a kill -9 brings about.
+_WATCHDOG = 'read -r line; kill -9 "$1"; rm -rf -- "$2"'
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="standoff-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder).resolve()
+
+
+def run_in_folder(
+    command: Sequence[str], folder: Path, clock: Clock, env: Mapping[str, str] | None = None
+) -> int | None:
+    """Run a command in a scratch folder, with its output in `LOG`.
+
+    Return its exit code, or None if the clock cut it short. It is then first asked to stop, so
+    that it can write down its best plan, and killed a moment later.
+    """
+    with ExitStack() as cleanup:
+        child = subprocess.Popen(
+            command,
+            cwd=folder,
+            env=env,
+            stdin=subprocess.DEVNULL,
+            stdout=cleanup.enter_context((folder / LOG).open("wb")),
+            stderr=subprocess.STDOUT,
+            # Ctrl-C must reach us alone: a solver that caught it would seem to have finished.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        cleanup.callback(_end, child)
+        if os.name == "posix":
+            watchdog = subprocess.Popen(
+                ["/bin/sh", "-c", _WATCHDOG, "watchdog", str(child.pid), str(folder)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+            cleanup.callback(_end, watchdog)
+
+        # Joining a thread wakes at once, where Popen.wait with a timeout sleeps and polls.
+        waiter = threading.Thread(target=child.wait, daemon=True)
+        waiter.start()
+        while not clock.interrupted:
+            waiter.join(POLL_SECONDS)
+            if not waiter.is_alive():
+                return child.returncode
+        if os.name == "posix":
+            child.send_signal(signal.SIGINT)
+            waiter.join(GRACE_SECONDS)
+        return None
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+    if process.stdin:
+        process.stdin.close()

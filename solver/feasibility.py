@@ -1,0 +1,114 @@
+"""A first plan that keeps every rule, or a smallest set of rules that cannot hold together."""
+
+import time
+from contextlib import suppress
+
+from solver.arrays import Indices
+from solver.errors import InfeasibleError, StandoffError
+from solver.problem import Problem
+from solver.rule_sets import RuleSet, Undecided
+from solver.search import Search
+
+# Without a plan there is nothing to return, so even the shortest time limit allows this long.
+LEAST_SECONDS = 0.4
+# The search for a smaller conflict is exponential. It ends after this many steps or new plans.
+MOST_STEPS, MOST_PLANS = 20_000, 100
+
+
+def first_plan(problem: Problem, search: Search, backend: str = "cbc") -> Indices:
+    """Any plan that keeps the budget, the locks, the quotas and the spacing.
+
+    Raises InfeasibleError when there is none.
+    """
+    if not problem.violations(problem.locked_in):
+        return problem.locked_in
+    rules = RuleSet.of(problem, _Clock(search), backend, search.note)
+    try:
+        plan = rules.any_plan()
+    except Undecided:
+        raise StandoffError(
+            "The search ended before it found any plan that keeps all the rules, or proved that "
+            "there is none. Allow more time, or relax a quota or the spacing."
+        ) from None
+    if plan is not None:
+        return plan
+
+    conflict = _Conflict(rules)
+    with suppress(Undecided):
+        conflict.drop_needless_rules()
+        conflict.look_for_smaller()
+    smallest = rules.only(conflict.members)
+    texts = tuple(rule.text for rule in smallest.rules)
+    opening = "These rules cannot hold together" if len(texts) > 1 else "This rule cannot hold"
+    mend = "Relax one of them." if len(texts) > 1 else "Relax it."
+    sentences = [f"{opening}: {'; '.join(texts)}.", smallest.shortfall(), mend]
+    raise InfeasibleError(" ".join(filter(None, sentences)), texts)
+
+
+class _Clock:
+    """The search's clock, but for a short start in which nothing interrupts."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._safe_until = search, time.perf_counter() + LEAST_SECONDS
+
+    @property
+    def remaining(self) -> float:
+        return max(self._search.remaining, self._safe_until - time.perf_counter())
+
+    @property
+    def interrupted(self) -> bool:
+        return time.perf_counter() > self._safe_until and self._search.interrupted
+
+
+class _Conflict:
+    """Shrinks `members`, positions of rules that cannot hold together, and keeps that true."""
+
+    def __init__(self, rules: RuleSet) -> None:
+        self._rules = rules
+        self.members = frozenset(range(len(rules.rules)))
+        self._broken: list[frozenset[int]] = []
+        """For each plan seen, the rules that it breaks. Every conflict holds one of them."""
+        self._steps = 0
+
+    def drop_needless_rules(self) -> None:
+        # The mildest demands go first, so that few strong ones remain.
+        order = sorted(self.members, key=lambda at: self._rules.rules[at].demand)
+        self._drop(order)
+
+    def _drop(self, batch: list[int]) -> None:
+        if self._broken_by_a_plan_for(self.members.difference(batch)) is None:
+            self.members = self.members.difference(batch)
+        elif len(batch) > 1:
+            self._drop(batch[: len(batch) // 2])
+            self._drop(batch[len(batch) // 2 :])
+
+    def look_for_smaller(self) -> None:
+        """No rule can now be spared, but a different and smaller conflict may exist."""
+        most_plans = len(self._broken) + MOST_PLANS
+        for size in range(1, len(self.members)):
+            pending: list[frozenset[int]] = [frozenset()]
+            seen = set(pending)
+            while pending:
+                self._steps += 1
+                if self._steps > MOST_STEPS or len(self._broken) > most_plans:
+                    return
+                rules = pending.pop()
+                broken = self._broken_by_a_plan_for(rules)
+                if broken is None:
+                    self.members = rules
+                    return
+                if len(rules) < size:
+                    larger = [rules | {rule} for rule in sorted(broken, reverse=True)]
+                    pending += [more for more in larger if more not in seen]
+                    seen.update(larger)
+
+    def _broken_by_a_plan_for(self, members: frozenset[int]) -> frozenset[int] | None:
+        """The other rules that some plan for these rules breaks; None if these conflict."""
+        known = [broken for broken in self._broken if broken.isdisjoint(members)]
+        if known:
+            return min(known, key=len)
+        plan = self._rules.only(members).any_plan()
+        if plan is None:
+            return None
+        self._broken.append(self._rules.broken_by(plan))
+        return self._broken[-1]

@@ -1,0 +1,138 @@
+"""The loop that runs every method: solve the model, check and score its plan, tighten, repeat."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from solver.arrays import Mask
+from solver.backends.backend import Backend
+from solver.backends.model import BackendFailure, Interrupted, Model, check_clock
+from solver.errors import StandoffError
+from solver.feasibility import first_plan
+from solver.methods.axis_norms import L1, LInfinity, SeparableL1
+from solver.methods.benders import Benders, SeparableBenders
+from solver.methods.block_norms import Dual, Polar, Primal
+from solver.methods.conic import Conic
+from solver.methods.formulation import Formulation
+from solver.methods.leader import Leader, plan_of
+from solver.problem import Problem
+from solver.search import Search
+from solver.selection import weighted_select
+
+FORMULATIONS: dict[str, type[Formulation]] = {
+    "benders": Benders,
+    "benders-separable": SeparableBenders,
+    "milp-primal": Primal,
+    "milp-polar": Polar,
+    "milp-l1": L1,
+    "milp-l1-separable": SeparableL1,
+    "milp-linf": LInfinity,
+    "milp-dual": Dual,
+    "conic": Conic,
+}
+
+
+def run(name: str, problem: Problem, search: Search, backend_name: str) -> Formulation:
+    """Run a method, and return its formulation with all that it has learnt."""
+    backend = Backend(backend_name, search, search.note)
+    leader = Leader.of(problem)
+    if search.best is None:
+        search.offer(first_plan(problem, search, backend_name))
+    search.tighten(_knapsack_bound(search, leader.openable))
+
+    formulation = FORMULATIONS[name](problem, leader.openable)
+    failure = _prove(formulation, leader, search, backend)
+    if not search.finished and not isinstance(formulation, Benders):
+        # Benders rescales as its bound falls, so it copes where a fixed model cannot.
+        search.note(
+            f"These numbers span too wide a range for {name} to reach the gap in floating point, "
+            "so benders carried on from its result."
+        )
+        failure = _prove(Benders(problem, leader.openable), leader, search, backend)
+    if failure:
+        raise StandoffError(f"No back end could solve the model: {failure}. Use the method auto.")
+    return formulation
+
+
+def _prove(
+    formulation: Formulation, leader: Leader, search: Search, backend: Backend
+) -> BackendFailure | None:
+    try:
+        _iterate(formulation, leader, search, backend)
+    except Interrupted:
+        pass
+    except BackendFailure as failure:
+        return failure
+    return None
+
+
+def _iterate(formulation: Formulation, leader: Leader, search: Search, backend: Backend) -> None:
+    assert search.best is not None
+    formulation.learn(search.responses)
+    learnt = {search.best.chosen.tobytes()}
+    # The back end gets most of the gap. The rest is room for rounding.
+    gap = 0.9 * search.gap / (1 + search.gap)
+    best_excluded = -math.inf
+    while not search.finished:
+        model = Model(partial(check_clock, search))
+        y = leader.state(model)
+        unit, margin = formulation.state(model, y, search.bound)
+        attained = (search.objective - margin) / unit if best_excluded == -math.inf else -math.inf
+        outcome = backend.solve(model, gap, attained=attained)
+
+        plan = plan_of(outcome, y)
+        responses = search.offer(plan) if plan is not None and leader.admits(plan) else None
+        bound = outcome.bound * unit + margin
+        if not search.objective and bound < _least_positive_score(search.problem):
+            bound = 0.0
+        search.tighten(max(bound, best_excluded))
+        if plan is None or bound <= search.cutoff:
+            return
+        if responses is None:
+            continue
+        if formulation.grows and plan.tobytes() not in learnt:
+            learnt.add(plan.tobytes())
+            formulation.learn(responses)
+        elif isinstance(formulation, Benders):
+            # Only the back end's tolerance can make a plan with its own cut look better than it is.
+            leader.exclude(plan)
+            best_excluded = max(best_excluded, sum(response.value for response in responses))
+        else:
+            return
+
+
+def _knapsack_bound(search: Search, openable: Mask) -> float:
+    """A bound for an early exit: hold the followers still, and buy the best value for money."""
+    problem = search.problem
+    cuts = [
+        follower.cut(response.point)
+        for follower, response in zip(problem.followers, search.responses, strict=True)
+    ]
+    gains = np.sum([gains[openable] for _, gains in cuts], axis=0)
+    costs, budget = problem.costs[openable], problem.rows[0].ceiling
+    price, paid = 0.0, costs > 0
+    if costs.sum() > budget:
+        price = -weighted_select(-gains[paid] / costs[paid], costs[paid], budget)
+    bought = price * budget + float(np.maximum(gains - price * costs, 0).sum())
+    return (sum(constant for constant, _ in cuts) + bought) * (1 + 1e-12)
+
+
+def _least_positive_score(problem: Problem) -> float:
+    """No plan scores between zero and this. No relative gap could prove an optimum of zero.
+
+    A free follower that pays anything has two distinct sites to serve, which costs it at least the
+    lighter weight times the distance between them. One kept to an area has no such floor.
+    """
+    if any(area is not None for area in problem.areas):
+        return 0.0
+    least = math.inf
+    for follower in problem.followers:
+        sites, weights = follower.open_sites(np.arange(len(problem.candidates)))
+        places = np.unique(sites.T, axis=0)
+        if len(places) > 1:
+            nearest = KDTree(places).query(places, k=2, p=math.inf)[0][:, 1].min()
+            widest = max(follower.metric.dual(axis) for axis in np.eye(len(sites)))
+            least = min(least, float(weights.min() * nearest / widest))
+    return least / 2

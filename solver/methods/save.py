@@ -1,0 +1,58 @@
+"""Save a method's model for another solver to read."""
+
+import math
+from os import PathLike
+from pathlib import Path
+
+from solver.backends.files import model_text
+from solver.backends.model import Model
+from solver.errors import StandoffError
+from solver.methods.fit import NAMES, misfit
+from solver.methods.leader import Leader
+from solver.methods.run import FORMULATIONS, run
+from solver.problem import Problem
+from solver.search import Search
+
+SECONDS_TO_GROW = 30.0
+
+
+def save(problem: Problem, method: str, path: str | PathLike[str]) -> str:
+    target = Path(path)
+    if target.suffix.lower() not in (".lp", ".mps"):
+        raise StandoffError(f"Cannot tell the format of '{target.name}'. End it in .lp or .mps.")
+    name = _method_to_save(problem, method)
+
+    leader, bound = Leader.of(problem), math.inf
+    if FORMULATIONS[name].grows:
+        search = Search(problem, time_limit=SECONDS_TO_GROW)
+        formulation, bound = run(name, problem, search, "cbc"), search.bound
+        what = f"The last model of {name}: its optimum is " + (
+            "the best score."
+            if search.proved and not search.notes
+            else "an upper bound on the best score, and may be above it."
+        )
+    else:
+        formulation = FORMULATIONS[name](problem, leader.openable)
+        what = f"The {name} model: its optimum is the best score."
+
+    model = Model()
+    scale = formulation.state(model, leader.state(model, every_pair=True), bound)
+    comments = [what, "Maximise. y_j opens candidate j, from 0. Other variables are scaled."]
+    text = model_text(model, target.suffix.lower(), scale.unit, comments)
+    try:
+        target.write_text(text, encoding="ascii")
+    except OSError as error:
+        raise StandoffError(f"Cannot write '{target}': {error.strerror}.") from error
+    return what
+
+
+def _method_to_save(problem: Problem, method: str) -> str:
+    fitting = [name for name in NAMES if not misfit(name, problem)]
+    if method == "auto":
+        return "milp-dual" if "milp-dual" in fitting else "benders"
+    if method not in fitting:
+        reason = misfit(method, problem) if method in NAMES else "there is no such method"
+        raise StandoffError(
+            f"Cannot save a model for '{method}': {reason}. These fit: auto, {', '.join(fitting)}."
+        )
+    return method
