@@ -32,12 +32,20 @@ def towns(places: pd.DataFrame, country: str, region: str, least: int) -> pd.Dat
     return found[["name", "lon", "lat", "population"]].reset_index(drop=True)
 
 
+def with_services(sites: pd.DataFrame, existing: list[str], capacity: int) -> pd.DataFrame:
+    """A service reaches up to `capacity` people, and a bigger one costs less for each of them."""
+    weight = (sites["population"].clip(upper=capacity) / 1000).round(1)
+    return sites.assign(
+        role=np.where(sites["name"].isin(existing), "fixed", "candidate"),
+        weight=weight,
+        cost=(1 + np.sqrt(weight)).round().astype(int),
+    )
+
+
 def andalusia(places: pd.DataFrame) -> pd.DataFrame:
-    """A centre serves up to 60,000 people, and a bigger one costs less for each of them."""
-    sites = towns(places, "ES", "51", least=2000)
-    sites["role"] = np.where(sites.index < 3, "fixed", "candidate")
-    sites["weight"] = (sites["population"].clip(upper=60_000) / 1000).round(1)
-    sites["cost"] = (sites["weight"] ** 0.8 / 2).round().clip(lower=1).astype(int)
+    """What exists is in the west, so every new centre in the east draws the follower along."""
+    existing = ["Sevilla", "Córdoba", "Jerez de la Frontera", "Huelva", "Cadiz"]
+    sites = with_services(towns(places, "ES", "51", least=2000), existing, capacity=200_000)
     classes = ["village", "small town", "town", "city"]
     limits = [0, 5000, 20_000, 50_000, np.inf]
     sites["size class"] = pd.cut(sites["population"], limits, labels=classes, right=False)
@@ -45,20 +53,17 @@ def andalusia(places: pd.DataFrame) -> pd.DataFrame:
 
 
 def iowa(places: pd.DataFrame) -> pd.DataFrame:
-    """A clinic serves up to 30,000 people. Small towns are the ones that drink from wells."""
-    sites = towns(places, "US", "IA", least=1000)
-    sites["role"] = np.where(sites.index < 3, "fixed", "candidate")
-    sites["weight"] = (sites["population"].clip(upper=30_000) / 1000).round(1)
-    sites["cost"] = (1 + sites["weight"] / 4).round().astype(int)
-    wells = 12 - 2 * np.log2(sites["population"] / 1000)
-    sites["well water"] = wells.clip(lower=1).round(1)
+    """What exists is in the east. The smaller a town, the more it is taken to rely on wells."""
+    existing = ["Cedar Rapids", "Davenport", "Iowa City", "Dubuque"]
+    sites = with_services(towns(places, "US", "IA", least=1000), existing, capacity=50_000)
+    sites["well water"] = (12 - 2 * np.log2(sites["population"] / 1000)).clip(lower=1).round(1)
     return sites
 
 
 def small_town() -> pd.DataFrame:
     """An invented town on whole kilometres, set down in Kansas farmland."""
     sites = pd.DataFrame(SMALL_TOWN, columns=["name", "role", "east", "north", "weight", "cost"])
-    lonlat = Projection(-98.9, 38.7).to_lonlat(sites[["east", "north"]] - (4, 3))
+    lonlat = Projection(-98.9, 38.7).to_lonlat(sites[["east", "north"]].to_numpy() - (4, 3))
     sites.insert(1, "lon", lonlat[:, 0].round(10))
     sites.insert(2, "lat", lonlat[:, 1].round(10))
     return sites.drop(columns=["east", "north"])

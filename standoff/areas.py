@@ -80,24 +80,34 @@ def build_area(
 
     # No best place is farther out than the nearest allowed point and twice the sites' radius, in
     # the norm; a little more holds the near-best regions too. Widen until that fits.
+    widest = _reach_of(rules.allowed, projection)
     reach = 2.3 * stretch * radius
     while True:
-        reach = min(reach, _WHOLE_PLANE)
+        reach = min(reach, widest)
         window = _window(reach)
         # Edges are traced to a tolerance, and the area is pulled in by more than that, so the
         # follower's longitude and latitude obey every rule even after rounding.
-        tolerance = max(1e-4, 4e-7 * min(reach, 20 * radius))
+        tolerance = max(1e-4, 6e-7 * reach / stretch)
         drawn = [(step, step.draw(1.5 * reach, tolerance)) for step in steps]
         shape = _apply(drawn, window, 2 * tolerance)
         if shape.is_empty:
-            if reach == _WHOLE_PLANE:
-                raise _explain(drawn, window, 2 * tolerance)
-            reach *= 6
+            if reach == widest:
+                raise _explain(drawn, window, 2 * tolerance, keep_first=bool(rules.allowed))
+            reach *= 4
             continue
         needed = stretch * (1.05 * shape.distance(shapely.Point(0, 0)) + 2.1 * radius)
-        if needed <= reach or reach == _WHOLE_PLANE:
+        if needed <= reach or reach == widest:
             return FollowerArea(shape, window, projection, notes=tuple(notes))
         reach = 1.05 * needed
+
+
+def _reach_of(allowed: Sequence[Zone], projection: Projection) -> float:
+    """How far from the centre there can be any allowed ground."""
+    if not allowed:
+        return _WHOLE_PLANE
+    zones = shapely.union_all([mend_zone(zone)[0] for zone in allowed])
+    bounds = shapes.to_plane(zones, projection, _WHOLE_PLANE, 0.1).bounds
+    return min(_WHOLE_PLANE, 1.01 * float(np.abs(bounds).max()) + 0.5)
 
 
 def setback_discs(projection: Projection, fixed_xy: Floats, setback_km: float) -> BaseGeometry:
@@ -188,9 +198,10 @@ def _apply(
 
 
 def _explain(
-    drawn: list[tuple[_Rule, BaseGeometry]], window: BaseGeometry, hair: float
+    drawn: list[tuple[_Rule, BaseGeometry]], window: BaseGeometry, hair: float, keep_first: bool
 ) -> EmptyAreaError:
-    for item in list(drawn):
+    """Drop each rule that the area is empty without. An allowed area stays: it set the window."""
+    for item in drawn[keep_first:]:
         others = [other for other in drawn if other is not item]
         if _apply(others, window, hair).is_empty:
             drawn = others

@@ -35,7 +35,7 @@ def load(name: str = DEFAULT) -> Scenario:
 
 
 def _sites(name: str) -> Sites:
-    table = pd.read_csv(data_dir() / f"{name}.csv", encoding="utf-8", float_precision="round_trip")
+    table = pd.read_csv(data_dir() / f"{name}.csv", encoding="utf-8")
     return Sites.build(
         table.pop("lon"),
         table.pop("lat"),
@@ -51,13 +51,13 @@ def _andalusia() -> Scenario:
     return Scenario(
         name="Andalusia",
         description=(
-            "The region opens health centres in its towns. A contractor then builds a waste plant "
-            "where hauling from them is cheapest. Weights are thousands of people served and costs "
-            "are € million; both are illustrative."
+            "Five western cities have a health centre, and the region opens more. A contractor "
+            "then builds a waste plant where hauling from all of them is cheapest. Weights "
+            "(thousands of people served) and costs (€ million) are illustrative."
         ),
         credits=_GEONAMES,
         sites=_sites("andalusia"),
-        budget=100,
+        budget=140,
         norm=NormSpec("l2"),
         followers=(Follower("Waste plant"),),
     )
@@ -65,13 +65,14 @@ def _andalusia() -> Scenario:
 
 def _andalusia_with_rules() -> Scenario:
     plain = load("andalusia")
-    return plain.with_follower(0, area=AreaRules(land_only=True, setback_km=40)).replace(
+    return plain.with_follower(0, area=AreaRules(land_only=True, setback_km=75)).replace(
         name="Andalusia with rules",
         description=(
             f"{plain.description} The plant must stand on land, well back from the centres that "
             "exist, and every size of town gets its share of the new ones."
         ),
-        rules=LeaderRules(groups=(GroupRule("size class", min_sites=3),)),
+        budget=90,
+        rules=LeaderRules(groups=(GroupRule("size class", min_sites=2),)),
     )
 
 
@@ -79,13 +80,13 @@ def _iowa() -> Scenario:
     return Scenario(
         name="Iowa",
         description=(
-            "The state opens clinics in its towns. A company then builds an incinerator where "
-            "hauling along the north–south and east–west roads is cheapest. Weights are thousands "
-            "of people served and costs are $ million; both are illustrative."
+            "Four eastern cities have a clinic, and the state opens more. A company then builds "
+            "an incinerator where hauling along the grid of roads is cheapest. Weights "
+            "(thousands of people served) and costs ($ million) are illustrative."
         ),
         credits=_GEONAMES,
         sites=_sites("iowa"),
-        budget=60,
+        budget=100,
         norm=NormSpec("l1"),
         followers=(Follower("Incinerator"),),
     )
@@ -100,6 +101,7 @@ def _iowa_with_two_followers() -> Scenario:
             f"{plain.description} A second company pipes sludge in a straight line to a lagoon, "
             "and weighs the towns by an illustrative index of how much they rely on wells."
         ),
+        budget=80,
         followers=(*plain.followers, lagoon),
     )
 

@@ -1,0 +1,83 @@
+"""The `standoff` command. Each subcommand is a module with `add_parser` and `run`."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from solver.errors import StandoffError
+from standoff.cli.terminal import tell
+
+COMMANDS = ("app", "solve", "inspect", "sweep", "report")
+FAULT, MISTAKE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break with the next flag that starts alike.
+        super().__init__(**settings | {"allow_abbrev": False})
+
+    def error(self, message: str) -> NoReturn:
+        raise StandoffError(f"{message}. See `{self.prog} --help`.")
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"standoff {version('standoff')}")
+        parser.exit()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        code = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except StandoffError as error:
+        tell(f"standoff: error: {error}")
+        return MISTAKE
+    except KeyboardInterrupt:
+        tell("standoff: interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again on leaving.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except Exception as error:
+        if os.environ.get("STANDOFF_DEBUG"):
+            raise
+        if isinstance(error, OSError) and error.filename:
+            tell(f"standoff: error: {error.filename}: {error.strerror}.")
+            return MISTAKE
+        tell(f"standoff: failed with {error!r}. Set STANDOFF_DEBUG=1 to see where.")
+        return FAULT
+    return code
+
+
+def _run(arguments: list[str]) -> int:
+    first = arguments[0] if arguments else None
+    if first is None or (first.startswith("-") and first not in ("-h", "--help", "--version")):
+        arguments.insert(0, "app")
+    parser = _Parser(
+        prog="standoff",
+        description="Choose the sites that keep an unwelcome facility farthest away.",
+        epilog="Try: standoff solve example:andalusia",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    # Loading only the command that is asked for keeps the start quick.
+    for name in arguments[:1] if arguments[0] in COMMANDS else COMMANDS:
+        command = importlib.import_module(f"{__name__}.{name}")
+        command.add_parser(subparsers)
+        subparsers.choices[name].set_defaults(run=command.run)
+    args, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        subparsers.choices[args.command].error(f"unrecognised arguments: {' '.join(unknown)}")
+    return int(args.run(args))

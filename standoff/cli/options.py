@@ -1,0 +1,138 @@
+"""The flags that `solve`, `sweep` and `report` share, and the scenario that they describe."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import StandoffError
+from standoff import wording
+from standoff.cli import rule_options
+from standoff.cli.terminal import tell
+from standoff.sites.flags import add_reader_flags, flags_given, read_from_flags
+
+if TYPE_CHECKING:
+    from standoff.scenario import Scenario
+
+EXAMPLE_PREFIX = "example:"
+
+_SNIFFED_BYTES = 1_000_000
+
+
+def add_scenario_flags(parser: argparse.ArgumentParser, budget: bool = True) -> None:
+    """Add FILE and every flag that shapes a scenario. Each overrides what a saved one says."""
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a site list, a saved scenario, or a bundled example such as example:andalusia",
+    )
+    parser.add_argument("--fixed", metavar="FILE", help="a second list, of sites already open")
+    if budget:
+        parser.add_argument("--budget", type=float, metavar="X", help="the most to spend")
+    parser.add_argument(
+        "--norm",
+        help="how distance is measured: l2 (straight line, the default), l1 (street grid), linf, "
+        "l1.5, hexagon, octagon, polygon:SIDES, 'vertices:X,Y;…' or 'speeds:BEARING,SPEED;…'",
+    )
+    parser.add_argument("--rotate", type=float, metavar="DEG", help="turn the norm anticlockwise")
+    parser.add_argument(
+        "--unit", choices=wording.UNITS, default="km", help="for results; flags and JSON use km"
+    )
+    add_reader_flags(parser)
+    rule_options.add_rule_flags(parser)
+    solver = parser.add_argument_group("solver")
+    solver.add_argument("--method", metavar="M", help="auto (the default), benders, milp-dual, …")
+    solver.add_argument("--backend", metavar="B", help="cbc (the default) or highs")
+    solver.add_argument("--gap", type=float, metavar="G", help="relative gap to prove (1e-6)")
+    solver.add_argument(
+        "--time-limit", type=float, metavar="S", help="seconds for a solve (10); inf for no limit"
+    )
+
+
+def add_exposure_flags(group: Any) -> None:
+    group.add_argument(
+        "--radius", type=float, metavar="KM", help="show the sites and weight this near a follower"
+    )
+    group.add_argument("--group-by", metavar="COLUMN", help="show the distances for each group")
+
+
+def load_scenario(args: argparse.Namespace, need_budget: bool = True) -> "Scenario":
+    """Read FILE, apply the flags, and print what the user should know on standard error."""
+    from standoff.norm_spec import NormSpec
+
+    changes: dict[str, Any] = {
+        name: getattr(args, name)
+        for name in ("budget", "method", "backend", "gap", "time_limit")
+        if getattr(args, name, None) is not None
+    }
+    if args.time_limit == math.inf:
+        changes["time_limit"] = None
+    norm = None if args.norm is None else NormSpec.parse(args.norm)
+
+    if saved := saved_scenario(args.file):
+        scenario = _with_columns_picked(saved, args)
+    else:
+        scenario = _scenario_of_sites(args, changes, need_budget)
+    rotation = scenario.norm.rotation if args.rotate is None else args.rotate
+    scenario = scenario.replace(**changes, norm=(norm or scenario.norm).replace(rotation=rotation))
+    scenario = rule_options.apply_rule_flags(scenario, args)
+    for warning in scenario.warnings:
+        tell(warning)
+    return scenario
+
+
+def input_files(args: argparse.Namespace) -> list[Path]:
+    """Every file that the command reads, so that none is written over."""
+    names = [args.file, args.fixed, *rule_options.area_files(args)]
+    return [Path(name) for name in names if name]
+
+
+def saved_scenario(name: str) -> "Scenario | None":
+    """The scenario file or example of this name; None for anything else, such as a site list."""
+    from standoff import examples, scenario_file
+
+    path = Path(name)
+    if name.startswith(EXAMPLE_PREFIX):
+        return examples.load(name.removeprefix(EXAMPLE_PREFIX))
+    if path.name.endswith(scenario_file.SUFFIX) or scenario_file.is_scenario(_start_of(path)):
+        return scenario_file.load_scenario(path)
+    return None
+
+
+def _with_columns_picked(scenario: "Scenario", args: argparse.Namespace) -> "Scenario":
+    given = [*flags_given(args), *(["--fixed"] if args.fixed else [])]
+    if unusable := [flag for flag in given if flag not in ("--weight", "--cost")]:
+        raise StandoffError(
+            f"{args.file} is a scenario, whose sites are already read. "
+            f"Leave out {wording.listing(unusable, most=20)}."
+        )
+    for field in ("weight", "cost"):
+        if (column := getattr(args, field)) is not None:
+            scenario = scenario.with_sites(scenario.sites.use_column(field, column))
+    return scenario
+
+
+def _start_of(path: Path) -> bytes:
+    if not path.is_file():
+        return b""  # The reader of site lists words what is wrong with it.
+    with path.open("rb") as file:
+        return file.read(_SNIFFED_BYTES)
+
+
+def _scenario_of_sites(
+    args: argparse.Namespace, changes: dict[str, Any], need_budget: bool
+) -> "Scenario":
+    from standoff.scenario import Scenario
+
+    Scenario(**changes)  # A mistyped flag should not wait for a million rows.
+    reading = read_from_flags(args, args.file, args.fixed)
+    sites = reading.sites
+    total = math.fsum(sites.costs[~sites.fixed])
+    if need_budget and "budget" not in changes and args.max_sites is None:
+        raise StandoffError(
+            "A site list has no budget. Give --budget X, or --max-sites N; opening every "
+            f"candidate would cost {wording.amount(total)}."
+        )
+    for message in reading.messages():
+        tell(message)
+    return Scenario(sites=sites, name=Path(args.file).stem, budget=total)

@@ -1,0 +1,193 @@
+"""The flags for followers and their areas, the leader's rules, and locks."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import StandoffError
+from standoff import wording
+from standoff.cli.terminal import tell
+
+if TYPE_CHECKING:
+    from standoff.rules import Follower, GroupRule
+    from standoff.scenario import Scenario
+
+_FILE_FLAGS = ("--allowed-area", "--no-go", "--plots")
+_GROUP_FLAGS = {"group_min": "min_sites", "group_max": "max_sites", "group_spend": "max_cost"}
+
+
+class _InOrder(argparse.Action):
+    """Follower flags are kept in one list, because each belongs to the --follower before it."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        args.follower_flags = (*args.follower_flags, (flag, value))
+
+
+def add_rule_flags(parser: argparse.ArgumentParser) -> None:
+    followers = parser.add_argument_group(
+        "followers",
+        "Flags after --follower NAME are that follower's. Flags before any apply to all.",
+    )
+
+    def add(flag: str, text: str, **settings: Any) -> None:
+        followers.add_argument(
+            flag, action=_InOrder, dest="follower_flags", default=(), help=text, **settings
+        )
+
+    add("--follower", "add a follower, or pick one of a scenario's", metavar="NAME")
+    add("--follower-weight", "its own weight column", metavar="COLUMN")
+    add("--follower-norm", "its own norm", metavar="NORM")
+    add("--follower-rotate", "its own rotation", metavar="DEG", type=float)
+    add("--allowed-area", "polygons that it must be in (repeatable)", metavar="FILE")
+    add("--no-go", "polygons that it must stay out of (repeatable)", metavar="FILE")
+    add("--land-only", "keep it out of the sea and large lakes", nargs=0)
+    add("--setback", "its least distance from every fixed site", metavar="KM", type=float)
+    add("--plots", "a list of the only places that it may take", metavar="FILE")
+    followers.add_argument(
+        "--area-crs", metavar="EPSG:…", help="for area and plot files that do not state theirs"
+    )
+
+    leader = parser.add_argument_group(
+        "rules for the chosen sites",
+        "GROUP is COLUMN for each of its values, or COLUMN=VALUE for one. SITE is a name, or id:N. "
+        "Group and lock flags can be repeated.",
+    )
+    leader.add_argument("--min-sites", type=int, metavar="N", help="open at least N")
+    leader.add_argument("--max-sites", type=int, metavar="N", help="open at most N")
+    leader.add_argument("--spacing", type=float, metavar="KM", help="least gap between any two")
+    for flag, limit, text in (
+        ("--group-min", "N", "open at least N in the group"),
+        ("--group-max", "N", "open at most N in the group"),
+        ("--group-spend", "X", "spend at most X in the group"),
+    ):
+        leader.add_argument(flag, nargs=2, action="append", metavar=("GROUP", limit), help=text)
+    leader.add_argument("--lock-in", action="append", metavar="SITE", help="always open it")
+    leader.add_argument("--lock-out", action="append", metavar="SITE", help="never open it")
+
+
+def area_files(args: argparse.Namespace) -> list[str]:
+    return [value for flag, value in args.follower_flags if flag in _FILE_FLAGS]
+
+
+def apply_rule_flags(scenario: "Scenario", args: argparse.Namespace) -> "Scenario":
+    limits = {"min_sites": args.min_sites, "max_sites": args.max_sites, "spacing_km": args.spacing}
+    rules = scenario.rules.replace(
+        **{name: value for name, value in limits.items() if value is not None},
+        groups=_group_rules(scenario, args),
+    )
+    locked_in = {_site_id(scenario, text) for text in args.lock_in or ()}
+    locked_out = {_site_id(scenario, text) for text in args.lock_out or ()}
+    return scenario.replace(
+        followers=_followers(scenario, args),
+        rules=rules,
+        locked_in=set(scenario.locked_in) - locked_out | locked_in,
+        locked_out=set(scenario.locked_out) - locked_in | locked_out,
+    )
+
+
+def _followers(scenario: "Scenario", args: argparse.Namespace) -> list["Follower"]:
+    from standoff.rules import Follower
+
+    shared: list[tuple[str, Any]] = []
+    own: dict[str, list[tuple[str, Any]]] = {}
+    flags = shared
+    for flag, value in args.follower_flags:
+        if flag == "--follower":
+            flags = own.setdefault(value, [])
+        else:
+            flags.append((flag, _read_file(flag, value, args) if flag in _FILE_FLAGS else value))
+
+    followers = {who.name: who for who in scenario.followers}
+    if own and scenario.followers == (Follower(),):
+        followers = {}  # Naming followers replaces the nameless one.
+    followers |= {name: Follower(name) for name in own if name not in followers}
+    for name, who in followers.items():
+        # A rotation comes last, so that it turns the norm whichever flag was typed first.
+        for flag, value in sorted(shared + own.get(name, []), key=lambda f: "rotate" in f[0]):
+            who = _changed(who, flag, value, scenario)
+        followers[name] = who
+    return list(followers.values())
+
+
+def _read_file(flag: str, path: str, args: argparse.Namespace) -> Any:
+    from standoff.area_files import read_plots, read_zone
+
+    reader = read_plots if flag == "--plots" else read_zone
+    try:
+        found, notes = reader(Path(path), crs=args.area_crs)
+    except StandoffError as error:
+        hint = " On the command line, give --area-crs." if "crs" in vars(error).values() else ""
+        raise StandoffError(f"{flag} {path}: {error}{hint}") from None
+    for note in notes:
+        tell(f"{path}: {note}")
+    return found
+
+
+def _changed(who: "Follower", flag: str, value: Any, scenario: "Scenario") -> "Follower":
+    from standoff.norm_spec import NormSpec
+
+    area = who.area
+    match flag:
+        case "--follower-weight":
+            return who.replace(weight_column=value)
+        case "--follower-norm":
+            return who.replace(norm=NormSpec.parse(value))
+        case "--follower-rotate":
+            return who.replace(norm=(who.norm or scenario.norm).replace(rotation=value))
+        case "--allowed-area":
+            area = area.replace(allowed=(*area.allowed, value))
+        case "--no-go":
+            area = area.replace(no_go=(*area.no_go, value))
+        case "--plots":
+            area = area.replace(plots=(*area.plots, *value))
+        case "--land-only":
+            area = area.replace(land_only=True)
+        case "--setback":
+            area = area.replace(setback_km=value)
+    return who.replace(area=area)
+
+
+def _group_rules(scenario: "Scenario", args: argparse.Namespace) -> list["GroupRule"]:
+    from standoff.rules import GroupRule
+
+    rules = list(scenario.rules.groups)
+    for name, limit in _GROUP_FLAGS.items():
+        for group, number in getattr(args, name) or ():
+            try:
+                amount = float(number)
+            except ValueError:
+                flag = "--" + name.replace("_", "-")
+                raise StandoffError(f"{flag} takes a group and a number, not {number!r}.") from None
+            column, value = group, None
+            if "=" in group and group not in scenario.sites.columns:
+                column, value = (part.strip() for part in group.split("=", 1))
+            if not any((rule.column, rule.value) == (column, value) for rule in rules):
+                rules.append(GroupRule(column, value))
+            rules = [
+                rule.replace(**{limit: amount})
+                if (rule.column, rule.value) == (column, value)
+                else rule
+                for rule in rules
+            ]
+    return rules
+
+
+def _site_id(scenario: "Scenario", text: str) -> int:
+    sites = scenario.sites
+    (rows,) = (sites.names == text).nonzero()
+    if len(rows) == 0 and text.startswith("id:") and text[3:].isdecimal() and len(text) < 20:
+        return int(text[3:])
+    if len(rows) == 0:
+        import difflib
+
+        close = difflib.get_close_matches(text, list(sites.names[:50_000]))
+        hint = f" Did you mean {wording.listing([f'“{n}”' for n in close], last='or')}?"
+        raise StandoffError(f"No site is called “{text}”.{hint if close else ''}")
+    if len(rows) > 1:
+        each = [
+            f"id:{sites.ids[r]} ({wording.place(sites.lon[r], sites.lat[r])})" for r in rows[:6]
+        ]
+        raise StandoffError(
+            f"{len(rows):,} sites are called “{text}”. Name one: {wording.listing(each, 6, 'or')}."
+        )
+    return int(sites.ids[rows[0]])

@@ -1,0 +1,193 @@
+"""`standoff solve`: the best plan for a site list or a saved scenario."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import StandoffError
+from standoff import checks, wording
+from standoff.cli import options
+from standoff.cli.terminal import print_json, print_table, say, solve_in_terminal, tell
+
+if TYPE_CHECKING:
+    from standoff.plan import Plan
+    from standoff.scenario import Scenario
+
+_ROWS_SHOWN = 50
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "solve",
+        help="find the best plan",
+        usage="standoff solve FILE [--budget X] [--norm NORM] [--out FILE] [--json] [options]",
+        description="Find the best plan for a site list or a saved scenario.",
+    )
+    options.add_scenario_flags(parser)
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print the result as JSON")
+    output.add_argument(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the plan as .geojson, .csv, .xlsx, .gpkg or .kml (repeatable)",
+    )
+    options.add_exposure_flags(output)
+    output.add_argument("--save-scenario", type=Path, metavar="FILE", help="save all the inputs")
+    output.add_argument("--save-model", type=Path, metavar="FILE", help="write a .lp or .mps file")
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_outputs(args)
+    scenario = options.load_scenario(args)
+    if args.group_by is not None:
+        scenario.layout.groups(args.group_by)
+    _save_inputs(scenario, args)
+    plan = solve_in_terminal(scenario)
+    _export(plan, args)
+    if args.json:
+        print_json(_as_data(plan, args))
+    else:
+        _print_plan(plan, args.unit)
+        _print_exposure(plan, args)
+    return 0
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    """Refuse now what would be refused after a long solve."""
+    if args.radius is not None:
+        checks.finite(args.radius, "--radius", least=0)
+    if args.out:
+        from standoff.export.formats import format_of
+
+        for path in args.out:
+            format_of(path)
+    paths = [path for path in (*args.out, args.save_scenario, args.save_model) if path]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise StandoffError("Two outputs name the same file. Give each its own.")
+    for path in paths:
+        from standoff.export.files import check_target
+
+        check_target(path, options.input_files(args))
+
+
+def _save_inputs(scenario: "Scenario", args: argparse.Namespace) -> None:
+    from solver import write_model
+    from standoff.scenario_file import save_scenario
+
+    if args.save_model:
+        tell(write_model(scenario.problem, scenario.method, args.save_model))
+    if args.save_scenario:
+        save_scenario(scenario, args.save_scenario)
+        tell(f"Wrote {args.save_scenario}.")
+
+
+def _export(plan: "Plan", args: argparse.Namespace) -> None:
+    for path in args.out:
+        from standoff.export.files import write_atomically
+        from standoff.export.formats import export_plan, format_of
+
+        content = export_plan(plan, format_of(path), unit=args.unit)
+        write_atomically(path, content, inputs=options.input_files(args))
+        tell(f"Wrote {path}.")
+
+
+def _as_data(plan: "Plan", args: argparse.Namespace) -> dict[str, Any]:
+    from standoff import exposure
+
+    scenario, solution = plan.scenario, plan.solution
+    assert solution is not None
+    details = [dataclasses.asdict(placement) for placement in plan.placements]
+    for k, detail in enumerate(details):
+        if args.radius is not None:
+            near = exposure.within(plan, args.radius, k)
+            detail["within"] = {
+                "radius_km": args.radius,
+                "open_weight": near.open_weight,
+                "weight": near.weight,
+                "sites": near.table().set_axis(exposure.SITE_KEYS, axis=1).to_dict("records"),
+            }
+        if args.group_by is not None:
+            groups = exposure.by_group(plan, args.group_by, k)
+            detail["groups"] = groups.set_axis(exposure.GROUP_KEYS, axis=1).to_dict("records")
+    return {
+        "status": plan.status,
+        "objective": plan.objective,
+        "bound": plan.bound,
+        "gap": plan.gap,
+        "cost": plan.cost,
+        "budget": scenario.budget,
+        "chosen": plan.chosen_names,
+        "chosen_ids": plan.chosen_ids,
+        "followers": plan.followers,
+        "follower_details": details,
+        "mean_km": plan.mean_km,
+        "nearest_km": plan.nearest_km,
+        "norm": scenario.norm.to_json_data(),
+        "method": solution.method,
+        "seconds": solution.seconds,
+        "projection": scenario.crs,
+        "distance_error": scenario.distance_error,
+        "notes": plan.notes,
+    }
+
+
+def _print_plan(plan: "Plan", unit: str) -> None:
+    from standoff.scenario import describe_rules
+
+    scenario = plan.scenario
+    facts = [("Score", wording.score(plan.objective, unit)), ("Distance", scenario.norm.words)]
+    for place in plan.placements:
+        if place.indifferent:
+            facts.append((place.name, "may as well go anywhere: no open site has weight for it"))
+            continue
+        plot = "" if place.plot is None else f"plot “{place.plot}”, "
+        share = f"; {wording.percent(place.share)} of the score" if len(plan.points) > 1 else ""
+        facts.append(
+            (
+                place.name,
+                f"{plot}{wording.place(place.lon, place.lat)}; mean distance "
+                f"{wording.distance(place.mean_km, unit)}; nearest open site "
+                f"{place.nearest_name}, {wording.distance(place.nearest_km, unit)}{share}",
+            )
+        )
+    facts += [("Rule", f"{label}: {text}") for label, text in describe_rules(scenario, unit)]
+    if len(plan.points) > 1:
+        facts.append(("Note", "The followers do not compete for space."))
+    say(plan.sentence(unit))
+    say()
+    width = max(len(label) for label, _ in facts)
+    for label, text in facts:
+        say(f"{label:{width}}  {text}")
+    if len(plan.chosen):
+        say()
+        table = plan.table(unit, plan.chosen_rows[:_ROWS_SHOWN])
+        _print_some(
+            table[["name", "weight", "cost", *plan.distance_labels(unit)]], len(plan.chosen)
+        )
+
+
+def _print_exposure(plan: "Plan", args: argparse.Namespace) -> None:
+    from standoff import exposure
+
+    for k, place in enumerate(plan.placements):
+        if args.radius is not None:
+            near = exposure.within(plan, args.radius, k)
+            say()
+            say(near.sentence(args.unit))
+            _print_some(near.table(args.unit), len(near.rows))
+        if args.group_by is not None:
+            groups = exposure.by_group(plan, args.group_by, k, args.unit)
+            say()
+            say(f"Distances from “{place.name}” to the open sites of each {args.group_by}:")
+            _print_some(groups, len(groups))
+
+
+def _print_some(table: Any, count: int) -> None:
+    if count:
+        print_table(table.head(_ROWS_SHOWN))
+    if count > _ROWS_SHOWN:
+        say(f"… and {count - _ROWS_SHOWN:,} more; --json lists them all.")

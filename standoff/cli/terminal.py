@@ -1,0 +1,116 @@
+"""Talking to a terminal: results on standard output, all else on standard error."""
+
+import json
+import math
+import re
+import signal
+import sys
+import threading
+import time
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from standoff import wording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from solver import Progress
+    from standoff.plan import Plan
+    from standoff.scenario import Scenario
+
+# A site's name must not be able to move the cursor or recolour the terminal.
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "") -> None:
+    """Print a result."""
+    print(_CONTROL.sub(" ", text))
+
+
+def tell(text: str) -> None:
+    """Print a note, a warning or progress."""
+    print(_CONTROL.sub(" ", text), file=sys.stderr, flush=True)
+
+
+def print_json(data: Any) -> None:
+    """Print strict JSON, in which NaN and infinity are null."""
+    plain = (sys.stdout.encoding or "").lower().replace("-", "") != "utf8"
+    print(json.dumps(_strict(data), indent=2, ensure_ascii=plain, allow_nan=False))
+
+
+def print_table(table: "pd.DataFrame") -> None:
+    """Print aligned columns: numbers to the right, text to the left."""
+    columns = []
+    for name, column in table.items():
+        numeric = column.dtype.kind in "iuf"
+        texts = (wording.number(cell, 4) if numeric else str(cell) for cell in column)
+        cells = [" ".join(text.split()) for text in (str(name), *texts)]
+        width = max(map(_width, cells))
+        gaps = (" " * (width - _width(cell)) for cell in cells)
+        columns.append([g + c if numeric else c + g for c, g in zip(cells, gaps, strict=True)])
+    for row in zip(*columns, strict=True):
+        say("  ".join(row).rstrip())
+
+
+@contextmanager
+def interruptible() -> Iterator[Callable[[], bool]]:
+    """Yield a `stop` function that the first Ctrl-C makes true. A second one aborts."""
+    stopping = threading.Event()
+
+    def ask_to_stop(*_: object) -> None:
+        if stopping.is_set():
+            raise KeyboardInterrupt
+        stopping.set()
+
+    in_main = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    before = {number: signal.signal(number, ask_to_stop) for number in signals}
+    try:
+        yield stopping.is_set
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def solve_in_terminal(scenario: "Scenario") -> "Plan":
+    """Solve with a line of progress every second or so. Ctrl-C keeps the best plan so far."""
+    from standoff.plan import solve_scenario
+
+    due = time.monotonic() + 1
+
+    def show(progress: "Progress") -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + max(1, progress.seconds / 10)
+            tell(
+                f"{progress.seconds:.0f} s: score {wording.score(progress.objective)}, "
+                f"{wording.proof('running', progress.gap)}. Ctrl-C stops and keeps it."
+            )
+
+    with interruptible() as stop:
+        plan = solve_scenario(scenario, progress=show, stop=stop)
+    for note in plan.solution.notes if plan.solution else ():
+        tell(note)
+    if plan.status == "time_limit":
+        tell(f"Out of time after {scenario.time_limit:g} s. A longer --time-limit may do better.")
+    elif plan.status == "stopped":
+        tell("Stopped. This is the best plan found so far.")
+    return plan
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(letter)) for letter in text)
+
+
+def _strict(data: Any) -> Any:
+    if hasattr(data, "tolist"):
+        data = data.tolist()
+    if isinstance(data, dict):
+        return {key: _strict(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_strict(item) for item in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data
