@@ -41,6 +41,8 @@ class Search:
         self._progress, self._stop = progress, stop
         self._stopped = False
         self._reported = -math.inf
+        # An inexact follower leaves a plan's score anywhere up to the cost of its answer.
+        self._highest_cost = 0.0
 
     @property
     def seconds(self) -> float:
@@ -62,7 +64,7 @@ class Search:
 
     @property
     def proved(self) -> bool:
-        return self.bound <= self.cutoff
+        return max(self.bound, self._highest_cost) <= self.cutoff
 
     @property
     def interrupted(self) -> bool:
@@ -91,6 +93,7 @@ class Search:
             follower.respond(plan, near[number] if near else None)
             for number, follower in enumerate(self.problem.followers)
         ]
+        self._highest_cost = max(self._highest_cost, sum(answer.value for answer in responses))
         if sum(response.lower for response in responses) > self.objective:
             self.best, self.responses = scored(self.problem, plan, responses), responses
         return responses
@@ -119,8 +122,7 @@ class Search:
         )
 
     def _bound_and_gap(self) -> tuple[float, float]:
-        # The best plan's own score may lie anywhere up to its followers' upper values.
-        bound = max(self.bound, self.objective, sum(answer.value for answer in self.responses))
+        bound = max(self.bound, self.objective, self._highest_cost)
         return bound, 1 - self.objective / bound if bound else 0.0
 
     def _report(self, *, always: bool = False) -> None:

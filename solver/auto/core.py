@@ -1,0 +1,123 @@
+"""The core: the candidates that are still undecided, and the problem that they leave."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats, Indices, Mask
+from solver.follower import Follower
+from solver.problem import Problem
+from solver.rules import close_pairs, conflict_distance
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """Arrays are over `free`. The rules read: lower <= amounts @ y <= upper, the budget first."""
+
+    problem: Problem
+    free: Indices
+    opened: Indices
+    followers: tuple[Follower, ...]
+    amounts: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def whole(cls, problem: Problem) -> "Core | None":
+        """The problem less its locks and what no good plan needs. None if no plan is left."""
+        count = len(problem.costs)
+        core = cls(
+            problem,
+            np.arange(count),
+            np.empty(0, dtype=np.intp),
+            problem.followers,
+            np.array([row.amounts for row in problem.rows]),
+            np.array([row.lower for row in problem.rows]),
+            np.array([row.ceiling for row in problem.rows]),
+        )
+        opened, closed = np.zeros((2, count), dtype=bool)
+        if core.budget_only:
+            opened |= problem.costs == 0
+        if not core.lower.any():
+            closed |= ~problem.weights.any(axis=0)
+        opened &= ~closed
+        opened[problem.locked_out], closed[problem.locked_out] = False, True
+        opened[problem.locked_in], closed[problem.locked_in] = True, False
+        return core.narrowed(opened, closed)
+
+    @property
+    def budget_only(self) -> bool:
+        return len(self.upper) == 1 and not self.problem.spacing
+
+    @property
+    def costs(self) -> Floats:
+        return np.asarray(self.amounts[0])
+
+    @property
+    def budget(self) -> float:
+        return float(self.upper[0])
+
+    def narrowed(self, opened: Mask, closed: Mask) -> "Core | None":
+        """The core with more sites decided, and those that then no longer fit closed too."""
+        newly = np.flatnonzero(opened)
+        used = self.amounts[:, newly].sum(axis=1)
+        lower, upper = self.lower - used, self.upper - used
+        kept = ~(opened | closed) & (self.amounts <= upper[:, None]).all(axis=0)
+        if self.problem.spacing and len(newly):
+            from scipy.spatial import KDTree  # slow to import, and only this rule needs it
+
+            points, spacing = self.problem.candidates[self.free], self.problem.spacing
+            if len(close_pairs(points[newly], spacing)):
+                return None
+            kept &= KDTree(points[newly]).query(points)[0] > conflict_distance(spacing)
+        free, followers, amounts = self.free, self.followers, self.amounts
+        if not kept.all():
+            rest = np.flatnonzero(kept)
+            free, amounts = free[rest], amounts.take(rest, axis=1)
+            followers = tuple(follower.restricted(rest, newly) for follower in followers)
+        if (upper < 0).any() or (amounts.sum(axis=1) < lower).any():
+            return None
+        upper = np.array([_reachable(*row) for row in zip(amounts, upper, strict=True)])
+        return Core(self.problem, free, self.plan(newly), followers, amounts, lower, upper)
+
+    def plan(self, chosen: Indices) -> Indices:
+        """The whole plan that opens these of the free sites."""
+        if not len(self.opened):
+            return self.free[chosen]
+        return np.sort(np.concatenate([self.opened, self.free[chosen]]), kind="stable")
+
+    def cut(self, points: Sequence[Floats]) -> tuple[float, Floats]:
+        """No plan y scores above constant + gains @ y, if each follower's point is allowed."""
+        constant, gains = self.followers[0].cut(points[0])
+        for follower, point in zip(self.followers[1:], points[1:], strict=True):
+            more, further = follower.cut(point)
+            constant, gains = constant + more, gains + further
+        return constant, gains
+
+    def most_sites(self) -> int:
+        """No plan opens more of the free sites than this."""
+        totals = np.sort(self.amounts, axis=1).cumsum(axis=1)
+        return int((totals <= self.upper[:, None] * (1 + 1e-12)).sum(axis=1).min())
+
+
+def _reachable(amounts: Floats, limit: float) -> float:
+    """The limit, lowered to a multiple of the unit that all amounts are multiples of.
+
+    With costs of 2 and 4, a budget of 7 is a budget of 6, and bounds are tighter for knowing it.
+    """
+    sample = amounts[:: len(amounts) // 16 + 1]
+    if not (math.isfinite(limit) and sample.any()):
+        return limit
+    scales = np.append(10.0 ** np.arange(7), 1 / sample[sample > 0].min())
+    for scale in scales[_whole(scales[:, None] * sample).all(axis=1)]:
+        scaled = amounts * scale
+        if scaled.max() < 1e11 and _whole(scaled).all():
+            unit = int(np.gcd.reduce(scaled.round().astype(np.int64))) / scale
+            return float(min(limit, math.floor(limit / unit * (1 + 1e-12)) * unit * (1 + 1e-12)))
+    return limit
+
+
+def _whole(values: Floats) -> Mask:
+    return np.asarray(np.abs(values - values.round()) <= 1e-13 * values)

@@ -1,0 +1,93 @@
+"""Where the followers should stand to make the knapsack bound least.
+
+U(x) = the fixed sites' cost at x + the fractional knapsack of the candidates' costs at x.
+It is convex in x, bounds every plan wherever x is allowed, and its minimum is the LP bound.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.auto.knapsack import fractional
+from solver.descent import descend
+from solver.follower import Follower
+
+SAMPLE = 20_000
+
+
+def saddle_points(
+    followers: Sequence[Follower],
+    costs: Floats,
+    budget: float,
+    tolerance: float,
+    interrupted: Callable[[], bool],
+    start: Sequence[Floats] | None = None,
+) -> list[Floats]:
+    """A point for each follower, close to the minimum of U. Areas are ignored."""
+    points, _ = _descend(followers, costs, budget, tolerance, interrupted, start)
+    return list(points.reshape(len(followers), -1))
+
+
+def _descend(
+    followers: Sequence[Follower],
+    costs: Floats,
+    budget: float,
+    tolerance: float,
+    interrupted: Callable[[], bool],
+    start: Sequence[Floats] | None,
+) -> tuple[Floats, Floats]:
+    stride = len(costs) // SAMPLE
+    if stride >= 4:
+        # A thinned problem gives both the place and the curvature, for a few passes in all.
+        thinned = [_thinned(follower, stride) for follower in followers]
+        point, inverse = _descend(
+            thinned, costs[::stride] * stride, budget, tolerance, interrupted, start
+        )
+    else:
+        point, inverse = _first_guess(followers, min(1.0, budget / (costs.sum() or 1.0)))
+        point = point if start is None else np.concatenate(start)
+
+    def bound_and_slope(stacked: Floats) -> tuple[float, Floats]:
+        points = stacked.reshape(len(followers), -1)
+        gains = sum(
+            follower.weights * follower.metric.distances(follower.sites, point)
+            for follower, point in zip(followers, points, strict=True)
+        )
+        shares = fractional(np.asarray(gains), costs, budget).shares
+        chosen = np.flatnonzero(shares > 0)
+        parts = [
+            follower.metric.cost_and_slope(*follower.open_sites(chosen, shares[chosen]), point)
+            for follower, point in zip(followers, points, strict=True)
+        ]
+        return sum(cost for cost, _ in parts), np.concatenate([slope for _, slope in parts])
+
+    calls = 8 + 2 * len(point)
+    point, _, inverse = descend(bound_and_slope, point, inverse, tolerance, calls, interrupted)
+    return point, inverse
+
+
+def _first_guess(followers: Sequence[Follower], share: float) -> tuple[Floats, Floats]:
+    """Each follower's centre of gravity, and the inverse curvature of an even spread of sites."""
+    centres, inverses = [], []
+    for follower in followers:
+        sites = np.hstack([follower.sites, follower.fixed])
+        weights = np.concatenate([follower.weights * share, follower.fixed_weights])
+        total = float(weights.sum()) or 1.0
+        centre = sites @ weights / total
+        spread = float(np.abs(sites - centre[:, None]).mean(axis=0) @ weights) / total
+        centres.append(centre)
+        inverses.append(np.full(len(centre), 1.5 * spread / total))
+    return np.concatenate(centres), np.diag(np.concatenate(inverses))
+
+
+def _thinned(follower: Follower, stride: int) -> Follower:
+    fixed_stride = max(len(follower.fixed_weights) // SAMPLE, 1)
+    return replace(
+        follower,
+        sites=follower.sites[:, ::stride].copy(),
+        weights=follower.weights[::stride] * stride,
+        fixed=follower.fixed[:, ::fixed_stride].copy(),
+        fixed_weights=follower.fixed_weights[::fixed_stride] * fixed_stride,
+    )
