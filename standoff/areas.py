@@ -71,7 +71,7 @@ class _Rule:
 def build_area(
     rules: AreaRules, projection: Projection, xy: Floats, fixed_xy: Floats, stretch: float
 ) -> FollowerArea:
-    """Apply `rules` round the sites `xy`, for norms whose longest radius is `stretch` × the least."""
+    """Apply `rules` round the sites `xy`, for unit balls up to `stretch` times as long as wide."""
     notes: list[str] = []
     steps = _steps(rules, projection, fixed_xy, notes)
     radius = max(float(np.hypot(*xy.T).max(initial=0.0)), 0.05)

@@ -74,6 +74,14 @@ class Layout:
     def row_of_id(self) -> pd.Index:
         return pd.Index(self.sites.ids)
 
+    @cached_property
+    def grouping_column(self) -> str | None:
+        """The first column of text that looks like districts or types, to offer first."""
+        for name, column in self.sites.columns.items():
+            if column.dtype == "str" and 1 < column.nunique() <= min(60, len(column) / 2):
+                return str(name)
+        return None
+
     def weights(self, column: str | None) -> Floats:
         if column is None:
             return self.sites.weights

@@ -59,7 +59,7 @@ class Projection:
         match = _CRS_PATTERN.fullmatch(crs)
         if not match or abs(float(match[1])) > 90 or abs(float(match[2])) > 180:
             raise StandoffError(
-                f"{crs!r} is not a projection that Standoff chose. Leave it empty to have one chosen."
+                f"{crs!r} is not a projection that Standoff chose. Leave it empty to get one."
             )
         return cls(float(match[2]), float(match[1]))
 
@@ -111,7 +111,7 @@ class Projection:
 
 
 def worst_error(xy: Floats) -> float:
-    """The most by which a straight line among these points can differ from the geodesic (a share)."""
+    """The largest share by which a straight line among these points can miss the geodesic."""
     if len(xy) == 0:
         return 0.0
     reach = min(math.sqrt(np.einsum("ij,ij->i", xy, xy).max()), RIM_KM)

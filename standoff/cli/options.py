@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -108,7 +109,11 @@ def _with_columns_picked(scenario: "Scenario", args: argparse.Namespace) -> "Sce
         )
     for field in ("weight", "cost"):
         if (column := getattr(args, field)) is not None:
-            scenario = scenario.with_sites(scenario.sites.use_column(field, column))
+            sites = scenario.sites
+            if column not in sites.columns and re.fullmatch(r"\d*\.?\d+", column):
+                scenario = scenario.with_sites(sites.replace(**{f"{field}s": float(column)}))
+            else:
+                scenario = scenario.with_sites(sites.use_column(field, column))
     return scenario
 
 

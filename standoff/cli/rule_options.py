@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 from solver.errors import StandoffError
 from standoff import wording
 from standoff.cli.terminal import tell
+from standoff.sites.options import Question
 
 if TYPE_CHECKING:
     from standoff.rules import Follower, GroupRule
     from standoff.scenario import Scenario
 
 _FILE_FLAGS = ("--allowed-area", "--no-go", "--plots")
+_AREA_HINTS = {"crs": "Give --area-crs EPSG:….", "layer": "Give --area-layer NAME."}
 _GROUP_FLAGS = {"group_min": "min_sites", "group_max": "max_sites", "group_spend": "max_cost"}
 
 
@@ -46,6 +48,7 @@ def add_rule_flags(parser: argparse.ArgumentParser) -> None:
     followers.add_argument(
         "--area-crs", metavar="EPSG:…", help="for area and plot files that do not state theirs"
     )
+    followers.add_argument("--area-layer", metavar="NAME", help="the layer to read from them")
 
     leader = parser.add_argument_group(
         "rules for the chosen sites",
@@ -114,10 +117,11 @@ def _read_file(flag: str, path: str, args: argparse.Namespace) -> Any:
 
     reader = read_plots if flag == "--plots" else read_zone
     try:
-        found, notes = reader(Path(path), crs=args.area_crs)
-    except StandoffError as error:
-        hint = " On the command line, give --area-crs." if "crs" in vars(error).values() else ""
-        raise StandoffError(f"{flag} {path}: {error}{hint}") from None
+        found, notes = reader(Path(path), args.area_crs, args.area_layer)
+    except Question as question:
+        # The reader's own flags are for FILE, so its hint would mislead.
+        hint = _AREA_HINTS.get(question.option, "Save it as GeoJSON, or as name, lon, lat.")
+        raise StandoffError(f"{flag} {question.cause} {hint}") from None
     for note in notes:
         tell(f"{path}: {note}")
     return found

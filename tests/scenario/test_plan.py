@@ -46,7 +46,8 @@ def test_a_given_plan_has_its_distances_table_and_sentence():
     assert plan.roles.tolist() == ["fixed", "fixed", "candidate", "chosen", "candidate", "chosen"]
     assert plan.table("miles")["distance (miles)"].round(3).to_dict() == {4: 0, 6: 1.864}
     assert plan.sentence() == (
-        "Opening 2 sites for 3 of a budget of 3 keeps “Depot” 3.27 km from the open sites on average."
+        "Opening 2 sites for 3 of a budget of 3 keeps “Depot” 3.27 km "
+        "from the open sites on average."
     )
 
 

@@ -1,4 +1,4 @@
-"""Distances on the plane agree with geodesics anywhere on earth, or the user is told how far off."""
+"""Distances on the plane agree with geodesics anywhere, or the user is told how far off."""
 
 import numpy as np
 import pytest

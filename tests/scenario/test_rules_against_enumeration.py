@@ -27,7 +27,7 @@ def ring_with_hole(rng, lon, lat):
     """A star with a hole, and a separate square."""
     angles = np.linspace(0, 2 * np.pi, 10, endpoint=False)
     ways = np.column_stack([np.cos(angles) / np.cos(np.radians(lat)), np.sin(angles)])
-    centre = (lon, lat) + rng.uniform(-0.2, 0.2, 2)
+    centre = rng.uniform(-0.2, 0.2, 2) + np.array([lon, lat])
     star = shapely.Polygon(centre + ways * rng.uniform(0.6, 1.1, (10, 1)), [centre + 0.3 * ways])
     return star | shapely.box(lon - 0.3, lat + 1.4, lon + 0.3, lat + 1.6)
 

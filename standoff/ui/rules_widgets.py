@@ -1,0 +1,49 @@
+"""Controls that the rule panels share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from standoff import wording
+from standoff.ui import workspace
+from standoff.ui.text import plain
+from standoff.ui.widgets import NUMBER_FORMAT, attempt, bound
+
+
+def distance_input(
+    label: str, km: float, on_change: Callable[[float], object], *, key: str, **options: Any
+) -> None:
+    """A distance, shown in the user's unit and reported in km. An empty box is 0."""
+    unit = workspace.unit()
+    scale = wording.km_per(unit)
+    bound(
+        st.number_input,
+        f"{label} ({unit})",
+        round(km / scale, 6),
+        lambda value: on_change((value or 0.0) * scale),
+        key=key,
+        min_value=0.0,
+        step=1.0,
+        format=NUMBER_FORMAT,
+        **options,
+    )
+
+
+def removable(icon: str, text: str, remove: Callable[[], object], *, key: str) -> None:
+    """One rule in force, as a line of plain text with a button that takes it away."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f":material/{icon}: {plain(text)}", width="stretch")
+        st.button(
+            "Remove",
+            icon=":material/close:",
+            type="tertiary",
+            key=key,
+            on_click=attempt,
+            args=[remove],
+        )
+
+
+def unused_name(stem: str, taken: list[str], first: int = 1) -> str:
+    names = (f"{stem} {number}" for number in range(first, first + len(taken) + 1))
+    return next(name for name in names if name not in taken)
