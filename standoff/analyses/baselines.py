@@ -1,0 +1,163 @@
+"""Plans that were not solved for: a person's own, and two rules of thumb that keep the rules."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from solver import Area, Evaluation, Problem, Quota, Solution, evaluate, solve
+from solver.arrays import Floats, Indices, Mask
+from solver.rules import conflict_distance
+from standoff.analyses.effort import Effort, Stop, is_proved, shortfall
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A plan after the followers have reacted, beside the best one.
+
+    `shortfall` is the share of the best plan's score that it misses, and `most_shortfall` the
+    share of the proved bound. A plan that breaks rules (`broken`) can have a negative one.
+    """
+
+    evaluation: Evaluation
+    broken: tuple[str, ...]
+    shortfall: float
+    most_shortfall: float
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """The plan that a rule of thumb gives, with what it really scores.
+
+    `exact` is false when a time limit or a stop kept the rule from being followed to the letter.
+    A plan made for followers that stand still at `assumed` was `promised` another score.
+    """
+
+    evaluation: Evaluation
+    exact: bool
+    promised: float | None = None
+    assumed: Floats | None = None
+
+
+def try_plan(problem: Problem, chosen: Indices | list[int], best: Solution) -> Trial:
+    """Score any set of candidates, and say which rules it breaks and how far it is from `best`."""
+    evaluation = evaluate(problem, chosen)
+    return Trial(
+        evaluation,
+        tuple(problem.violations(evaluation.chosen)),
+        shortfall(evaluation.objective, best.objective),
+        shortfall(evaluation.objective, best.bound),
+    )
+
+
+def ignore_reaction(
+    problem: Problem, *, gap: float = 1e-6, time_limit: float | None = None, stop: Stop = None
+) -> Baseline:
+    """The best plan against followers that stay where they would go if nothing were opened.
+
+    A follower with no fixed site to go by is taken to stand where it would if everything were.
+    """
+    places = evaluate(problem, []).followers.copy()
+    adrift = ~problem.fixed_weights.any(axis=1)
+    if adrift.any():
+        places[adrift] = evaluate(problem, np.arange(len(problem.costs))).followers[adrift]
+    pinned = problem.replace(area=[Area.plots([place]) for place in places])
+    plan = _require_plan(pinned, Effort(gap, time_limit, stop))
+    return Baseline(evaluate(problem, plan.chosen), is_proved(plan), plan.objective, places)
+
+
+def cheapest_first(
+    problem: Problem, *, time_limit: float | None = None, stop: Stop = None
+) -> Baseline:
+    """Open sites from the cheapest up, passing over any that would make the rules impossible.
+
+    Of two sites at one price, the heavier comes first.
+    """
+    order = np.lexsort((-problem.weights.sum(axis=0), problem.costs))
+    room = _Room(problem)
+    for site in order:
+        if room.admits(site):
+            room.take(site)
+    if not problem.violations(room.chosen):
+        return Baseline(evaluate(problem, room.chosen), exact=True)
+    chosen, exact = _cheapest_looking_ahead(problem, order, Effort(1.0, time_limit, stop))
+    return Baseline(evaluate(problem, chosen), exact)
+
+
+class _Room:
+    """A growing plan, and the sites that its limits and spacing still leave room for."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._amounts = np.array([row.amounts for row in problem.rows])
+        self._left = np.array([row.ceiling for row in problem.rows])
+        self._taken: list[int] = []
+        self._free: Mask = np.ones(len(problem.costs), dtype=bool)
+        self._free[problem.locked_out] = False
+        for site in problem.locked_in:
+            self.take(site)
+
+    @property
+    def chosen(self) -> Indices:
+        return np.array(sorted(self._taken), dtype=np.intp)
+
+    def admits(self, site: int) -> bool:
+        return bool(self._free[site] and (self._amounts[:, site] <= self._left).all())
+
+    def admitted(self, sites: Indices) -> Indices:
+        fit = (self._amounts[:, sites] <= self._left[:, None]).all(axis=0)
+        return sites[fit & self._free[sites]]
+
+    def take(self, site: int) -> None:
+        self._taken.append(int(site))
+        self._left -= self._amounts[:, site]
+        self._free[site] = False
+        if spacing := self._problem.spacing:
+            points = self._problem.candidates
+            self._free &= np.linalg.norm(points - points[site], axis=1) > conflict_distance(spacing)
+
+
+def _cheapest_looking_ahead(
+    problem: Problem, order: Indices, effort: Effort
+) -> tuple[Indices, bool]:
+    """Cheapest first under least numbers, which a run of cheap sites can put out of reach.
+
+    `witness` is always an allowed plan that holds the sites taken so far. The next site to take
+    is the first that is in any such plan: solves with no weights halve the sites before its own.
+    """
+    unweighted = problem.replace(
+        weights=np.zeros_like(problem.weights),
+        fixed_weights=np.zeros_like(problem.fixed_weights),
+        area=None,
+    )
+    witness = _require_plan(unweighted, effort).chosen
+    room, waiting, exact = _Room(problem), order, True
+    while len(waiting := room.admitted(waiting)):
+        if effort.stopped:
+            return witness, False
+        first = waiting[0]
+        if (holding := _with_site(problem, witness, first, room.chosen)) is not None:
+            witness = holding
+            room.take(first)
+            continue
+        in_witness = np.flatnonzero(np.isin(waiting, witness))
+        before = in_witness[0] if len(in_witness) else len(waiting)
+        block = waiting[: (before + 1) // 2]
+        quotas = (*problem.quotas, Quota("the next sites", block, min_sites=1))
+        outcome = effort.solve(unweighted.replace(locked_in=room.chosen, quotas=quotas))
+        if outcome.solution:
+            witness = outcome.solution.chosen
+        else:
+            waiting, exact = waiting[len(block) :], exact and outcome.impossible
+    return witness, exact
+
+
+def _with_site(problem: Problem, plan: Indices, site: int, keep: Indices) -> Indices | None:
+    """An allowed plan that is `plan` with `site` added or swapped in, if one is; saves a solve."""
+    grown = np.union1d(plan, [site])
+    swaps = (grown[grown != other] for other in np.setdiff1d(plan, [site, *keep]))
+    return next((one for one in chain([grown], swaps) if not problem.violations(one)), None)
+
+
+def _require_plan(problem: Problem, effort: Effort) -> Solution:
+    return solve(problem, "auto", effort.gap, effort.time_limit, stop=effort.stop)

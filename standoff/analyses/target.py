@@ -1,0 +1,122 @@
+"""The inverse question: the least budget that reaches a target score.
+
+The best score never falls as the budget grows, so the budget is bisected. A plan that reaches
+the target lowers the upper end to its own cost. The search ends, exactly, when the next amount
+below that cost is proved too little.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver import Problem, Progress, Solution
+from solver.arrays import Floats, as_amount
+from standoff.analyses.effort import TIE, Effort, Outcome, Stop
+
+
+@dataclass(frozen=True, eq=False)
+class LeastBudget:
+    """`solution` is the cheapest plan found that reaches `target`; None if none was.
+
+    Every budget up to `too_little` is proved to fall short. When `proved`, no cheaper plan
+    reaches the target, or none at all does; `unlimited` is then the best that money can buy.
+    """
+
+    target: float
+    solution: Solution | None = None
+    too_little: float | None = None
+    unlimited: Outcome | None = None
+    proved: bool = False
+    solves: int = 0
+
+    @property
+    def budget(self) -> float | None:
+        return self.solution.cost if self.solution else None
+
+
+def least_budget(
+    problem: Problem,
+    target: float,
+    *,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Callable[[LeastBudget], object] | None = None,
+    stop: Stop = None,
+) -> LeastBudget:
+    """The cheapest plan that keeps the rules and scores `target` or more, whatever the budget."""
+    effort = Effort(gap, time_limit, stop)
+    found = LeastBudget(as_amount(target, "The target score"))
+    needed = found.target * (1 - TIE)
+    everything = float(problem.costs.sum())
+    grain = _price_grain(problem.costs)
+    failed = -math.inf  # the largest budget that gave no such plan, proved or not
+    budget = min(problem.budget, everything)
+    while not effort.stopped:
+        outcome = _decide(problem.replace(budget=budget), needed, effort)
+        plan = outcome.solution
+        if plan and plan.objective >= needed:
+            found = replace(found, solution=plan)
+        elif not effort.stopped:
+            failed = budget
+            if outcome.impossible or (plan and _falls_short(plan, needed)):
+                found = replace(found, too_little=budget)
+        found = replace(found, solves=found.solves + 1)
+        if progress:
+            progress(found)
+
+        if found.solution is None:
+            if failed >= everything:
+                start = plan.chosen if plan else None
+                unlimited = effort.solve(problem.replace(budget=everything), start)
+                return replace(found, unlimited=unlimited, proved=found.too_little == failed)
+            budget = min(max(2 * budget, float(problem.costs.mean())), everything)
+            continue
+        cost = found.solution.cost
+        just_below = cost - max(grain / 2, cost * TIE)
+        if not cost or failed >= just_below:
+            proved = not cost or (found.too_little == failed and failed < cost)
+            return _with_best_plan(problem, replace(found, proved=proved), effort)
+        # Bisection alone would creep up on a cost that is already the least.
+        halfway = (max(failed, 0.0) + cost) / 2
+        budget = just_below if found.solves % 3 == 0 else min(halfway, just_below)
+    return found
+
+
+def _decide(problem: Problem, needed: float, effort: Effort) -> Outcome:
+    """Solve only until it is known whether `needed` can be reached."""
+    decided = False
+
+    def watch(state: Progress) -> None:
+        nonlocal decided
+        decided = state.objective >= needed or state.bound < needed
+
+    hasty = replace(effort, stop=lambda: decided or effort.stopped)
+    outcome = hasty.solve(problem, progress=watch)
+    plan = outcome.solution
+    if plan and plan.status == "optimal" and plan.objective < needed <= plan.bound:
+        # The target lies inside the gap that was allowed.
+        return replace(hasty, gap=0.0).solve(problem, plan.chosen, watch)
+    return outcome
+
+
+def _falls_short(plan: Solution, needed: float) -> bool:
+    return plan.bound < needed or (plan.status == "optimal" and plan.gap <= 2 * TIE)
+
+
+def _with_best_plan(problem: Problem, found: LeastBudget, effort: Effort) -> LeastBudget:
+    """The search stops at any plan that is good enough. Report the best one for that money."""
+    assert found.solution is not None
+    best = effort.solve(problem.replace(budget=found.budget), found.solution.chosen)
+    return replace(found, solution=best.solution or found.solution)
+
+
+def _price_grain(costs: Floats) -> float:
+    """The largest round amount that divides every cost, and so every plan's cost; else 0."""
+    for decimals in range(7):
+        scaled = costs * 10.0**decimals
+        whole = scaled.round()
+        if whole.max(initial=0) < 2**53 and np.allclose(scaled, whole, rtol=1e-14, atol=0):
+            return float(np.gcd.reduce(whole.astype(np.int64))) / 10.0**decimals
+    return 0.0

@@ -1,0 +1,237 @@
+"""The trade-off: the best plan at each of many budgets, and why sites drop out on the way."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from solver import Evaluation, Problem, Solution, StandoffError, solve, solve_budgets
+from solver.arrays import Indices, as_amount
+from standoff import checks
+from standoff.analyses.effort import TIE, Effort, Outcome, Stop
+
+DEFAULT_STEPS = 25
+MOST_STEPS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One budget. Where it has no plan, `outcome` says why and the figures are NaN.
+
+    `gain` is the score won for each extra unit spent since the last plan before this one. It is
+    NaN for the first plan, and where no more is spent.
+    """
+
+    budget: float
+    outcome: Outcome
+    mean_distance: float = math.nan
+    gain: float = math.nan
+
+    @property
+    def solution(self) -> Solution | None:
+        return self.outcome.solution
+
+
+@dataclass(frozen=True, eq=False)
+class Drop:
+    """A site that is in the plan at one budget, and not at the next, `budget`.
+
+    `entered` came in at that budget. The distances are the site's from the follower in the two
+    plans. `blocked_by` are the rules that keeping it as well would break.
+    """
+
+    site: int
+    budget: float
+    entered: Indices
+    distance_before: float
+    distance_after: float
+    blocked_by: tuple[str, ...]
+    returns_at: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The finished `steps`, by rising budget, out of `planned`."""
+
+    problem: Problem
+    steps: tuple[Step, ...]
+    planned: int
+
+    @property
+    def complete(self) -> bool:
+        return len(self.steps) == self.planned
+
+    @property
+    def plans(self) -> list[tuple[float, Solution]]:
+        """The budgets that have a plan, each with its plan."""
+        return [(step.budget, step.solution) for step in self.steps if step.solution]
+
+    @cached_property
+    def always_in(self) -> Indices:
+        """The sites that are in every plan that opens any."""
+        opened = [plan.chosen for _, plan in self.plans if len(plan.chosen)]
+        sites, times = np.unique(np.concatenate([[], *opened]), return_counts=True)
+        return np.asarray(sites[times == len(opened)], dtype=np.intp)
+
+    def drops(self) -> Iterator[Drop]:
+        """Every time that a site leaves the plan as the budget grows."""
+        plans = self.plans
+        for position, ((_, before), (budget, after)) in enumerate(pairwise(plans)):
+            problem = self.problem.replace(budget=budget)
+            entered = np.setdiff1d(after.chosen, before.chosen)
+            for site in np.setdiff1d(before.chosen, after.chosen):
+                later = (at for at, plan in plans[position + 2 :] if site in plan.chosen)
+                yield Drop(
+                    site=int(site),
+                    budget=budget,
+                    entered=entered,
+                    distance_before=site_distance(problem, site, before),
+                    distance_after=site_distance(problem, site, after),
+                    blocked_by=tuple(problem.violations(np.append(after.chosen, site))),
+                    returns_at=next(later, None),
+                )
+
+
+def sweep_budgets(
+    problem: Problem,
+    budgets: Iterable[float] | None = None,
+    *,
+    known: Solution | None = None,
+    method: str = "auto",
+    backend: str = "cbc",
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Callable[[Sweep], object] | None = None,
+    stop: Stop = None,
+) -> Sweep:
+    """Solve at each of `budgets`: by default up to 25, from 0 to about twice the problem's.
+
+    Among equally good plans the one of the smaller budget is kept, so that a site only drops out
+    for a gain. `known`, a plan already shown for the problem's own budget, wins a tie there.
+    """
+    effort = Effort(gap, time_limit, stop)
+    wanted = default_budgets(problem) if budgets is None else budgets
+    ordered = sorted({as_amount(budget, "A budget") for budget in wanted})
+    sweep = Sweep(problem, (), len(ordered))
+    last: Solution | None = None
+    for budget, outcome in _solve_each(problem, ordered, method, backend, effort):
+        if effort.cut_short(outcome):
+            break
+        step = Step(budget, outcome)
+        rivals = (last, known if budget == problem.budget else None)
+        if plan := _steadiest(outcome.solution, rivals):
+            mean = mean_distance(problem, plan)
+            step = Step(budget, Outcome(plan), mean, _gain(last, plan))
+            last = plan
+        sweep = replace(sweep, steps=(*sweep.steps, step))
+        if progress:
+            progress(sweep)
+    return sweep
+
+
+def spread_budgets(lowest: float, highest: float, steps: int = DEFAULT_STEPS) -> list[float]:
+    """`steps` evenly spaced budgets, both ends included."""
+    lowest = checks.finite(lowest, "The lowest budget", least=0)
+    highest = checks.finite(highest, "The highest budget", least=lowest)
+    if checks.whole(steps, "The number of budgets", least=2) > MOST_STEPS:
+        raise StandoffError(f"A sweep can have up to {MOST_STEPS:,} budgets, not {steps:,}.")
+    inner = np.linspace(lowest, highest, int(steps))[1:-1]
+    # Without rounding, the step that should be 0.3 falls just short of it.
+    return sorted({lowest, highest, *(float(f"{budget:.14g}") for budget in inner)})
+
+
+def default_range(problem: Problem) -> tuple[float, float, int]:
+    """Lowest, highest and number of round budgets that put the problem's own in the middle."""
+    costs = np.delete(problem.costs, problem.locked_out)
+    priced = np.sort(costs[costs > 0])
+    if not len(priced):
+        return 0.0, max(problem.budget, 1.0), 2
+    reach = 2 * max(problem.budget, _least_spending(problem))
+    reach = min(max(reach, priced[:6].sum()), priced.sum())
+    # No step finer than the prices themselves: such budgets would only repeat plans.
+    unit = priced[0] if priced[0] == priced[-1] else 1.0
+    finest = 1.0 if (priced / unit % 1 == 0).all() else 0.0
+    rough = max(reach / unit / (DEFAULT_STEPS - 1), finest)
+    decade = 10.0 ** math.floor(math.log10(rough))
+    sizes = (size * decade for size in (1, 2, 2.5, 4, 5, 10))
+    step = unit * next(s for s in sizes if s >= rough * (1 - TIE) and not (finest and s % 1))
+    count = math.ceil(reach / step * (1 - TIE))
+    return 0.0, float(f"{count * step:.14g}"), count + 1
+
+
+def default_budgets(problem: Problem) -> list[float]:
+    """The budgets of `default_range`, and the problem's own."""
+    return sorted({*spread_budgets(*default_range(problem)), problem.budget})
+
+
+def mean_distance(problem: Problem, plan: Evaluation) -> float:
+    """The weighted mean over open sites and followers; NaN when no open site has weight."""
+    weight = float(problem.weights[:, plan.chosen].sum() + problem.fixed_weights.sum())
+    return plan.objective / weight if weight else math.nan
+
+
+def site_distance(problem: Problem, site: int, plan: Evaluation) -> float:
+    """From one candidate to the follower; with several, their mean by its weights for them."""
+    offsets = problem.candidates[site] - plan.followers
+    distances = [float(norm(offset)) for norm, offset in zip(problem.norms, offsets, strict=True)]
+    weights = problem.weights[:, site]
+    return float(np.average(distances, weights=weights if weights.any() else None))
+
+
+def _least_spending(problem: Problem) -> float:
+    """Roughly what the locks and the quotas' least numbers cost."""
+    needed = [problem.locked_in]
+    for quota in problem.quotas:
+        members = np.arange(len(problem.costs)) if quota.members is None else quota.members
+        needed.append(members[np.argsort(problem.costs[members])[: quota.min_sites]])
+    return float(problem.costs[np.unique(np.concatenate(needed))].sum())
+
+
+def _solve_each(
+    problem: Problem, budgets: Sequence[float], method: str, backend: str, effort: Effort
+) -> Iterator[tuple[float, Outcome]]:
+    gap, time_limit, stop = effort.gap, effort.time_limit, effort.stop
+    if method != "auto":
+        # A method that does not fit is the caller's mistake, not a finding about one budget.
+        bare = problem.replace(locked_in=(), quotas=())
+        solve(bare, method, time_limit=0, backend=backend)
+    done = 0
+    while done < len(budgets) and not effort.stopped:
+        try:
+            if method == "auto":
+                results = solve_budgets(problem, budgets[done:], gap, time_limit, stop=stop)
+            else:
+                one = problem.replace(budget=budgets[done])
+                solution = solve(one, method, gap, time_limit, backend=backend, stop=stop)
+                results = iter([(budgets[done], solution)])
+            for budget, result in results:
+                done += 1
+                yield budget, Outcome.of(result)
+        except StandoffError as error:
+            done += 1
+            yield budgets[done - 1], Outcome.of(error)
+
+
+def _steadiest(found: Solution | None, rivals: Iterable[Solution | None]) -> Solution | None:
+    """The solution with a rival's plan in it, if that scores as much. Rivals fit this budget."""
+    for rival in rivals:
+        if found and rival and rival.objective >= found.objective * (1 - TIE):
+            bound = max(found.bound, rival.objective)
+            found = replace(
+                rival,
+                bound=bound,
+                gap=1 - rival.objective / bound if bound else 0.0,
+                status=found.status,
+                seconds=found.seconds,
+                notes=found.notes,
+            )
+    return found
+
+
+def _gain(before: Solution | None, after: Solution) -> float:
+    if before is None or after.cost <= before.cost * (1 + TIE):
+        return math.nan
+    return max(after.objective - before.objective, 0.0) / (after.cost - before.cost)

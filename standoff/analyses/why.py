@@ -1,0 +1,177 @@
+"""Why this site: what is lost by deciding the other way, and the next best plans."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver import Problem, Quota, Solution
+from solver.arrays import Indices, as_amount, as_indices
+from standoff import checks
+from standoff.analyses.effort import Effort, Outcome, Stop, is_proved, shortfall
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """The best plan under one more demand, beside the `best` plan without it."""
+
+    best: Solution
+    outcome: Outcome
+
+    @property
+    def solution(self) -> Solution | None:
+        return self.outcome.solution
+
+    @property
+    def proved(self) -> bool:
+        return self.outcome.proved and (self.outcome.impossible or is_proved(self.best))
+
+    @property
+    def loss(self) -> float:
+        """The score given up; NaN when there is no such plan."""
+        if self.solution is None:
+            return math.nan
+        return self.best.objective - self.solution.objective if self.share_lost else 0.0
+
+    @property
+    def share_lost(self) -> float:
+        if self.solution is None:
+            return math.nan
+        return shortfall(self.solution.objective, self.best.objective)
+
+    @property
+    def loss_range(self) -> tuple[float, float]:
+        """Where the true loss lies, however far either solve was from its proof."""
+        if self.solution is None:
+            return math.nan, math.nan
+        return self.best.objective - self.solution.bound, self.best.bound - self.solution.objective
+
+    @property
+    def added(self) -> Indices:
+        return np.setdiff1d((self.solution or self.best).chosen, self.best.chosen)
+
+    @property
+    def dropped(self) -> Indices:
+        return np.setdiff1d(self.best.chosen, (self.solution or self.best).chosen)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict(Alternative):
+    """A chosen `site` forced out, or another forced in.
+
+    A lock on the site itself gives way, so a negative loss is what that lock costs.
+    """
+
+    site: int
+    forced_in: bool
+
+
+def explain_site(
+    problem: Problem,
+    best: Solution,
+    site: int,
+    *,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    stop: Stop = None,
+) -> Verdict:
+    """Solve again with `site` decided the other way than in `best`."""
+    only = as_indices([site], "site", len(problem.costs))
+    forced_in = site not in best.chosen
+    locked_in, locked_out = (np.setdiff1d(s, only) for s in (problem.locked_in, problem.locked_out))
+    if forced_in:
+        locked_in = np.union1d(locked_in, only)
+    else:
+        locked_out = np.union1d(locked_out, only)
+    forced = problem.replace(locked_in=locked_in, locked_out=locked_out)
+    outcome = Effort(gap, time_limit, stop).solve(forced, np.setxor1d(best.chosen, only))
+    return Verdict(best, outcome, int(site), forced_in)
+
+
+def explain_sites(
+    problem: Problem,
+    best: Solution,
+    sites: Iterable[int] | None = None,
+    *,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Callable[[tuple[Verdict, ...]], object] | None = None,
+    stop: Stop = None,
+) -> tuple[Verdict, ...]:
+    """`explain_site` for each of `sites`, by default the chosen ones."""
+    effort = Effort(gap, time_limit, stop)
+    verdicts: tuple[Verdict, ...] = ()
+    for site in best.chosen if sites is None else sites:
+        if effort.stopped:
+            break
+        verdict = explain_site(problem, best, site, gap=gap, time_limit=time_limit, stop=stop)
+        if effort.cut_short(verdict.outcome):
+            break
+        verdicts += (verdict,)
+        if progress:
+            progress(verdicts)
+    return verdicts
+
+
+@dataclass(frozen=True, eq=False)
+class NextBest:
+    """The `plans` found, best first. `exhausted` when it is proved that there are no more."""
+
+    plans: tuple[Alternative, ...]
+    exhausted: bool = False
+
+
+def next_best_plans(
+    problem: Problem,
+    best: Solution,
+    count: int = 3,
+    *,
+    differ_by: int | None = None,
+    apart: float = 0.0,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    progress: Callable[[NextBest], object] | None = None,
+    stop: Stop = None,
+) -> NextBest:
+    """Up to `count` plans, each the best that gives up `differ_by` sites of every one before it.
+
+    By default that is a third of the best plan's sites; a plan with fewer gives up all. Locked
+    sites do not count. A neighbour within the straight-line distance `apart` of a site counts
+    as that same site, so swapping a town for the next one along is not a new plan.
+    """
+    effort = Effort(gap, time_limit, stop)
+    count = checks.whole(count, "The number of plans")
+    apart = as_amount(apart, "apart")
+    if differ_by is None:
+        differ_by = default_difference(problem, best)
+    differ_by = checks.whole(differ_by, "The number of sites that differ", least=1)
+    found, quotas, last = NextBest(()), problem.quotas, best
+    while len(found.plans) < count and not effort.stopped:
+        own = np.setdiff1d(last.chosen, problem.locked_in)
+        if not len(own):
+            return NextBest(found.plans, exhausted=True)
+        members = np.setdiff1d(_neighbours(problem, own, apart), problem.locked_in)
+        name = f"the sites of plan {len(found.plans) + 1}"
+        quotas += (Quota(name, members, max_sites=max(len(own) - differ_by, 0)),)
+        outcome = effort.solve(problem.replace(quotas=quotas))
+        if outcome.solution is None or effort.cut_short(outcome):
+            return NextBest(found.plans, exhausted=outcome.impossible)
+        last = outcome.solution
+        found = NextBest((*found.plans, Alternative(best, outcome)))
+        if progress:
+            progress(found)
+    return found
+
+
+def default_difference(problem: Problem, best: Solution) -> int:
+    return max(math.ceil((len(best.chosen) - len(problem.locked_in)) / 3), 1)
+
+
+def _neighbours(problem: Problem, sites: Indices, apart: float) -> Indices:
+    if not apart:
+        return sites
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
+    distances, _ = KDTree(problem.candidates[sites]).query(problem.candidates)
+    return np.flatnonzero(distances <= apart)

@@ -1,0 +1,161 @@
+"""`standoff sweep`: the best plan at each of many budgets, or the least budget for a score."""
+
+import argparse
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import StandoffError
+from standoff import wording
+from standoff.cli import options
+from standoff.cli.terminal import interruptible, print_json, print_table, say, tell
+
+if TYPE_CHECKING:
+    from standoff.analyses.trade_off import Step
+    from standoff.plan import Plan
+    from standoff.scenario import Scenario
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "sweep",
+        help="solve across a range of budgets",
+        usage="standoff sweep FILE [--from X] [--to X] [--steps N] [--target SCORE] [options]",
+        description="Solve across a range of budgets: by default up to 25 round ones, from 0 to "
+        "twice the budget, or to the cost of every site if there is no budget.",
+    )
+    options.add_scenario_flags(parser)
+    group = parser.add_argument_group("sweep")
+    group.add_argument("--from", dest="lowest", type=float, metavar="X", help="the lowest budget")
+    group.add_argument("--to", dest="highest", type=float, metavar="X", help="the highest budget")
+    group.add_argument("--steps", type=int, metavar="N", help="how many budgets, with both ends")
+    group.add_argument("--budgets", metavar="X,Y,…", help="exactly these budgets")
+    group.add_argument(
+        "--target",
+        type=float,
+        metavar="SCORE",
+        help="find instead the least budget that reaches this score, in weight × km",
+    )
+    group.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    ranged = (args.lowest, args.highest, args.steps) != (None, None, None)
+    if ranged + (args.budgets is not None) + (args.target is not None) > 1:
+        raise StandoffError("Give only one of --budgets, --target, or --from, --to and --steps.")
+    listed = None if args.budgets is None else _parse_budgets(args.budgets)
+    scenario = options.load_scenario(args, need_budget=False)
+    if args.target is not None:
+        _run_target(scenario, args)
+    else:
+        _run_sweep(scenario, _spread(scenario, args) if ranged else listed, args)
+    return 0
+
+
+def _parse_budgets(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise StandoffError(
+            f"Could not read --budgets {text!r}. Write numbers with commas between: 10,20,50."
+        ) from None
+
+
+def _spread(scenario: "Scenario", args: argparse.Namespace) -> list[float]:
+    from standoff.analyses.trade_off import DEFAULT_STEPS, default_range, spread_budgets
+
+    lowest = args.lowest or 0.0
+    highest = args.highest
+    if highest is None:
+        highest = max(default_range(scenario.problem)[1], 2 * lowest)
+    return spread_budgets(lowest, highest, DEFAULT_STEPS if args.steps is None else args.steps)
+
+
+def _run_sweep(scenario: "Scenario", budgets: list[float] | None, args: argparse.Namespace) -> None:
+    from standoff.analyses import trade_off_words as words
+    from standoff.analyses.trade_off import sweep_budgets
+
+    with interruptible() as stop:
+        sweep = sweep_budgets(
+            scenario.problem,
+            budgets,
+            method=scenario.method,
+            backend=scenario.backend,
+            gap=scenario.gap,
+            time_limit=scenario.time_limit,
+            progress=_now_and_then(lambda done: f"{len(done.steps)} of {done.planned} budgets"),
+            stop=stop,
+        )
+    if sweep.complete and all(step.outcome.impossible for step in sweep.steps):
+        raise StandoffError(words.sweep_cautions(sweep)[0])
+    for caution in words.sweep_cautions(sweep):
+        tell(caution)
+    if args.json:
+        print_json(
+            {
+                "complete": sweep.complete,
+                "steps": [_step_data(scenario, step) for step in sweep.steps],
+                "always_in": words.names_of(scenario, sweep.always_in),
+            }
+        )
+        return
+    say(words.describe_sweep(sweep, args.unit))
+    say()
+    table = words.sweep_table(sweep, args.unit)
+    print_table(table.rename(columns=words.sweep_headings(args.unit)))
+    say()
+    say(words.describe_always_in(scenario, sweep))
+
+
+def _run_target(scenario: "Scenario", args: argparse.Namespace) -> None:
+    from standoff.analyses import trade_off_words as words
+    from standoff.analyses.target import least_budget
+    from standoff.plan import Plan
+
+    if args.method not in (None, "auto"):
+        raise StandoffError("--target always solves with auto. Leave out --method.")
+    with interruptible() as stop:
+        found = least_budget(
+            scenario.problem,
+            args.target,
+            gap=scenario.gap,
+            time_limit=scenario.time_limit,
+            progress=_now_and_then(lambda done: f"{wording.count(done.solves, 'budget')} tried"),
+            stop=stop,
+        )
+    plan = Plan.from_solution(scenario, found.solution) if found.solution else None
+    if args.json:
+        facts = {name: getattr(found, name) for name in ("target", "budget", "proved")}
+        print_json(facts | _plan_data(plan))
+        return
+    say(words.describe_least_budget(found, args.unit))
+    if plan and plan.chosen_names:
+        say(f"Sites: {wording.listing(plan.chosen_names, most=50)}.")
+
+
+def _step_data(scenario: "Scenario", step: "Step") -> dict[str, Any]:
+    from standoff.analyses.trade_off_words import plan_at
+
+    plan = plan_at(scenario, step)
+    status = "infeasible" if step.outcome.impossible else "time_limit"
+    data = {"budget": step.budget, "status": plan.status if plan else status, **_plan_data(plan)}
+    return data | {"gain": step.gain, "reason": step.outcome.reason or None}
+
+
+def _plan_data(plan: "Plan | None") -> dict[str, Any]:
+    names = ("objective", "bound", "gap", "cost", "mean_km", "nearest_km", "followers")
+    data = {name: plan and getattr(plan, name) for name in names}
+    return data | {"chosen": plan and plan.chosen_names}
+
+
+def _now_and_then(describe: Callable[[Any], str]) -> Callable[[Any], None]:
+    """A progress callback that prints a line every two seconds at most."""
+    due = time.monotonic() + 2
+
+    def show(so_far: Any) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 2
+            tell(f"{describe(so_far)}. Ctrl-C stops and keeps what is done.")
+
+    return show
