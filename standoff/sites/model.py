@@ -229,8 +229,12 @@ class Sites:
     def use_column(
         self, field: Literal["weight", "cost"], column: str, *, default: float | None = None
     ) -> "Sites":
-        """Take weights or costs from an own column. Values held nowhere else become a column."""
-        values, before = self.numbers(column, default=default), getattr(self, _ARRAY_OF[field])
+        """Take weights or costs from an own column."""
+        return self.use_value(field, self.numbers(column, default=default))
+
+    def use_value(self, field: Literal["weight", "cost"], values: ArrayLike) -> "Sites":
+        """Set one weight or cost for all, or one each. Values held nowhere else become a column."""
+        before = getattr(self, _ARRAY_OF[field])
         frame = self.columns.copy(deep=False)
         held = (parse_numbers(frame[name]).values for name in self.numeric_columns())
         if len(np.unique(before)) > 1 and not any(np.array_equal(before, v) for v in held):

@@ -1,0 +1,120 @@
+"""Which columns hold names, roles, weights and costs, and what their cells mean."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from standoff.sites import headers
+from standoff.sites.columns import as_text
+from standoff.sites.numbers import parse_numbers
+from standoff.sites.options import Note, Question, listed, quoted
+
+NONE = "none"
+"""As an option's value: use no column for this."""
+
+# Written as `headers.key_of` gives them.
+_CANDIDATE = (
+    "candidate candidates candidato candidata candidatos candidatas candidat candidats "
+    "kandidat kandidaten"
+)
+_FIXED = "fixed fijo fija fijos fijas fixe fixes fest fix fixo fixa fixos fixas"
+_ALSO_CANDIDATE = (
+    "chosen unchosen new proposed potential planned option candidatesite nuevo nueva propuesto "
+    "propuesta nouveau nouvelle propose neu geplant novo nova proposto proposta"
+)
+_ALSO_FIXED = (
+    "existing current fixedsite existente existentes existant existante bestehend bestand vorhanden"
+)
+_OTHER = "follower optimalset area allowedarea nogoarea plot"
+_ROLES = {
+    word: role
+    for role, words in (
+        ("candidate", f"{_CANDIDATE} {_ALSO_CANDIDATE}"),
+        ("fixed", f"{_FIXED} {_ALSO_FIXED}"),
+        ("other", _OTHER),
+    )
+    for word in words.split()
+}
+_YES = "1 yes y true t x si s oui ja j sim wahr vrai verdadero verdadeiro"
+_NO = "0 no n false f non nein nao falsch faux falso"
+
+
+def named_column(frame: pd.DataFrame, field: str, given: str | None) -> str | None:
+    """The column that the user named for a field, or else the one whose header names it."""
+    if given is not None:
+        if given == "" or (given.lower() == NONE and given not in frame):
+            return None
+        return headers.find_column(given, frame.columns, field)
+    fitting = [column for column in frame.columns if headers.names_field(column, field)]
+    exact = [column for column in fitting if column.casefold() == field]
+    if len(fitting) > 1 and not exact and field in ("weight", "cost"):
+        cause = f"{listed(map(quoted, fitting))} could each be the {field}."
+        raise Question(cause, field, f"Give --{field} COLUMN.")
+    return next(iter(exact or fitting), None)
+
+
+def name_column(sample: pd.DataFrame, given: str | None) -> str | None:
+    """With no column called name, the one that tells the sites apart best in words."""
+    column = named_column(sample, "name", given)
+    if given is not None or (column and sample[column].notna().any()):
+        return column
+    ranked = []
+    for position, (column, cells) in enumerate(sample.items()):
+        words = set(headers.words_of(column))
+        text = as_text(cells)
+        distinct = text.nunique() / len(text)
+        is_text = cells.dtype.kind == "O" and parse_numbers(cells).unreadable.mean() > 0.5
+        is_prose = is_text and text.str.len().mean() < 80 and not text.str.contains("://").any()
+        if is_prose and any(word.endswith("name") for word in words) | bool(
+            words & headers.FIELD_WORDS["name"]
+        ):
+            tier = 0
+        elif is_prose and words & headers.PLACE_WORDS:
+            tier = 1
+        elif headers.key_of(column) in ("id", "siteid", "code", "codigo", "ref"):
+            tier = 3
+        elif is_prose and text.str.match(r"\D").mean() > 0.5:
+            tier = 4 if headers.is_identifier(column) else 2
+        else:
+            continue
+        if distinct > 0.5:
+            ranked.append((tier, distinct < 0.9, position, column))
+    return min(ranked)[-1] if ranked else None
+
+
+def role_column(sample: pd.DataFrame, given: str | None, warnings: list[Note]) -> str | None:
+    column = named_column(sample, "role", given)
+    if given is not None:
+        return column
+    if column is not None:
+        roles = read_roles(sample[column])
+        if np.isin(roles, ("candidate", "fixed", "other")).any() or (roles == "").all():
+            return column
+        text = f"{quoted(column)} says neither candidate nor fixed, so every site is a candidate."
+        warnings.append(Note(text, "Give --role COLUMN if another column does."))
+    plain_words = set(f"{_CANDIDATE} {_FIXED}".split())
+    for column, cells in sample.items():
+        if cells.nunique() > 8:
+            continue
+        keys = {headers.key_of(cell) for cell in as_text(cells).dropna().unique()}
+        says_so = keys & plain_words or _yes_means(column)
+        if keys and says_so and set(read_roles(cells)) <= {"candidate", "fixed", ""}:
+            return str(column)
+    return None
+
+
+def read_roles(cells: pd.Series) -> NDArray[np.str_]:
+    """candidate or fixed; other for what a plan's export adds; empty if blank; ? if unknown."""
+    meanings = dict(_ROLES)
+    if yes := _yes_means(str(cells.name)):
+        no = "candidate" if yes == "fixed" else "fixed"
+        meanings |= dict.fromkeys(_YES.split(), yes) | dict.fromkeys(_NO.split(), no)
+    codes, values = pd.factorize(as_text(cells))
+    roles = [meanings.get(headers.key_of(value.removesuffix(".0")), "?") for value in values]
+    return np.array([*roles, no if yes else ""])[codes]
+
+
+def _yes_means(header: str) -> str | None:
+    """For a column of yes and no that is called “fixed” or “is_candidate”."""
+    key = headers.key_of(header).removeprefix("is")
+    return _ROLES[key] if key in f"{_CANDIDATE} {_FIXED} existing existente".split() else None

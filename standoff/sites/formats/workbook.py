@@ -1,0 +1,116 @@
+"""xlsx, xls and ods, through calamine."""
+
+import io
+import re
+from typing import Any
+from xml.parsers import expat
+
+import pandas as pd
+import python_calamine as calamine
+
+from solver.errors import StandoffError
+from standoff.sites import limits
+from standoff.sites.headers import match_name
+from standoff.sites.options import Options
+from standoff.sites.source import open_archive, read_member
+from standoff.sites.table import HEADER_SEARCH_ROWS, Table, find_header, grid_table
+
+_CELL = rb"<(?:\w+:)?c\s(?:[^<>]*?\s)?r\s*=\s*[\"']%b[\"'][^<>]*(?<!/)>"
+_CELL_COLUMN = re.compile(_CELL % rb"([A-Za-z]+)\d+")
+_FAR_CELL_ROW = re.compile(_CELL % rb"[A-Za-z]+(\d{4,})")
+_FAR_ROW = re.compile(rb"<(?:\w+:)?row\s(?:[^<>]*?\s)?r\s*=\s*[\"'](\d{4,})[^<>]*><(?:\w+:)?c>")
+
+
+def read_workbook(data: bytes, options: Options) -> list[Table]:
+    if data.startswith(b"PK"):
+        _check_size(data)
+    try:
+        workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [s for s in workbook.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+        chosen = match_name(options.layer or "", [sheet.name for sheet in sheets])
+        tables = []
+        for sheet in sheets:
+            cells = workbook.get_sheet_by_name(sheet.name)
+            if cells.end is None:
+                continue
+            limits.check_table(cells.end[0], cells.end[1] + 1)
+            grid = cells.to_python(skip_empty_area=False)
+            header_row = options.header_row if chosen in (None, sheet.name) else None
+            if len(sheets) > 1 and (header_row or 0) > len(grid):
+                header_row = None
+            tables.append(_sheet_table(sheet.name, grid, header_row))
+            tables[-1].hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
+    except calamine.PasswordError as error:
+        raise StandoffError("It is protected by a password. Save it without one.") from error
+    except BaseException as error:
+        # A Rust panic is not an Exception, and its class cannot be imported.
+        if isinstance(error, calamine.CalamineError) or type(error).__name__ == "PanicException":
+            raise StandoffError(
+                "It is damaged, or is not a workbook. Save it again as xlsx or CSV."
+            ) from error
+        raise
+    return tables
+
+
+def _sheet_table(name: str, grid: list[list[Any]], given: int | None) -> Table:
+    top = grid[: max(HEADER_SEARCH_ROWS, given or 0)]
+    header_row = find_header(top, given)
+    body = [pd.Series(cells, dtype=object) for cells in zip(*grid[header_row:], strict=True)]
+    return grid_table(name, top, header_row, body)
+
+
+def _check_size(data: bytes) -> None:
+    """calamine fills the whole rectangle up to the last cell, so measure that first."""
+    with open_archive(data) as archive:
+        for member in archive.infolist():
+            name = member.filename.lower()
+            if name.endswith("workbook.bin"):
+                raise StandoffError("It is a binary workbook (xlsb). Save it as xlsx.")
+            content = read_member(archive, member)
+            if name == "content.xml":
+                _OdsExtent().check(content)
+            elif b"sheetData" in content:
+                letters = set(_CELL_COLUMN.findall(content))
+                far_rows = _FAR_CELL_ROW.findall(content) + _FAR_ROW.findall(content)
+                rows = max((float(row) for row in set(far_rows)), default=1000)
+                limits.ROWS.check(rows)
+                limits.check_table(int(rows), max(map(_column_number, letters), default=1))
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((char - 64) * 26**place for place, char in enumerate(letters[:8].upper()[::-1]))
+
+
+class _OdsExtent:
+    """An ods file can repeat a cell or a row any number of times in a few bytes."""
+
+    def __init__(self) -> None:
+        self.cells_before = self.rows = self.columns = self.row = self.column = 0
+
+    def check(self, content: bytes) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.StartDoctypeDeclHandler = self._refuse
+        try:
+            parser.Parse(content, True)
+        except expat.ExpatError as error:
+            raise StandoffError("It is damaged. Save it again as ods or CSV.") from error
+
+    def _refuse(self, *_: object) -> None:
+        raise StandoffError("It declares XML entities, which Standoff does not follow.")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.cells_before += self.rows * self.columns
+            self.rows = self.columns = self.row = 0
+        elif tag == "table:table-row":
+            self.row += int(attributes.get("table:number-rows-repeated", 1))
+            self.column = 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self.column += int(attributes.get("table:number-columns-repeated", 1))
+            if any(key.startswith("office:") or key == "table:formula" for key in attributes):
+                self.rows, self.columns = self.row, max(self.columns, self.column)
+                limits.check_table(self.rows, self.columns)
+                limits.CELLS.check(self.cells_before + self.rows * self.columns)
+        elif tag == "text:s":
+            limits.COLUMNS.check(int(attributes.get("text:c", 1)))  # a run of spaces
