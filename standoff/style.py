@@ -65,7 +65,7 @@ class Fill:
         return replace(self, label=label)
 
 
-CANDIDATE = Mark("Candidate, not chosen", GREY, size=2.6, hollow=True)
+CANDIDATE = Mark("Candidate, not chosen", GREY, size=2.4, hollow=True)
 CHOSEN = Mark("Chosen site", BLUE, "diamond", size=6)
 FIXED = Mark("Fixed site", INK, "square", size=4)
 FOLLOWER = Mark("Follower", VERMILION, "star", size=12)

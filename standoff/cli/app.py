@@ -13,8 +13,8 @@ from standoff import paths
 _EVERY_INTERFACE = ("0.0.0.0", "::")
 
 
-def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = subparsers.add_parser(
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
         "app", help="open the app in a browser (the default)", description="Serve the app."
     )
     parser.add_argument(
@@ -26,8 +26,6 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         help="address to listen on (default: 127.0.0.1, this computer only; 0.0.0.0 serves others)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.set_defaults(run=run)
-    return parser
 
 
 def run(args: argparse.Namespace) -> int:

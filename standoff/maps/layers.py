@@ -14,7 +14,7 @@ from standoff.style import Fill, Mark
 Floats: TypeAlias = NDArray[np.float64]
 Details: TypeAlias = Mapping[str, ArrayLike]
 
-_GROWTH = 6.0  # pixels of radius that the heaviest site has over a weightless one
+_GROWTH = 5.5  # the most pixels of radius that the heaviest site has over a weightless one
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def site_layer(
     weights = sites.weights[picked]
     radii = None
     if len(sites) and np.ptp(sites.weights) > 0:
-        radii = mark.size + _GROWTH * np.sqrt(weights / sites.weights.max())
+        radii = mark.size + min(_GROWTH, 1.5 * mark.size) * np.sqrt(weights / sites.weights.max())
     lines = {"Weight": weights, "Cost": np.where(sites.fixed[picked], np.nan, sites.costs[picked])}
     layer = point_layer(
         sites.lon[picked],

@@ -39,7 +39,7 @@ def start_page(title: str, lead: str = "") -> Scenario:
         st.html(f'<div class="brand">{svg_image(_LOGO, "", 26)}Standoff</div>', width="content")
         with st.container(horizontal=True, gap=None, key="navigation"):
             _draw_links(title)
-        with st.container(width=360, key="scenario-bar"):
+        with st.container(horizontal=True, gap="xsmall", width="content", key="scenario-bar"):
             workspace.scenario_bar()
     # One container, whatever it holds: a map that shifts its place on the page is loaded anew.
     with st.container(key="notices"):

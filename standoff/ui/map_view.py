@@ -25,11 +25,15 @@ _SKETCH = "map-sketch"
 
 @dataclass(frozen=True)
 class Click:
-    """Where the user clicked, and the id of the site there, if any."""
+    """Where the user clicked, and the id of the site there, if any.
+
+    `across` is how far across the map that was, from 0 at the left to 1.
+    """
 
     lon: float
     lat: float
     site_id: int | None
+    across: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,9 @@ def _receive(
         if sketch and event["ring"]:
             attempt(lambda: sketch.on_drawn(shapely.Polygon(event["ring"])))
     else:
-        click = memory.click = Click(float(event["lon"]), float(event["lat"]), event["site"])
+        click = memory.click = Click(
+            float(event["lon"]), float(event["lat"]), event["site"], event["across"]
+        )
         if on_click:
             attempt(lambda: on_click(click))
 

@@ -8,6 +8,8 @@ import streamlit as st
 from solver.errors import StandoffError
 from standoff.ui.text import plain
 
+NUMBER_FORMAT = "%.12g"  # every digit that the user typed, and no trailing zeros
+
 
 def bound(
     widget: Callable[..., Any],

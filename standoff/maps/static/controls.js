@@ -10,15 +10,17 @@ Standoff.element = (tag, className, parent, text = "") => {
 Standoff.button = (parent, text, action) => {
   const button = Standoff.element("button", "", parent, text);
   button.type = "button";
-  button.addEventListener("click", action);
+  button.addEventListener("click", (event) => {
+    event.stopPropagation(); // if the action removes the button, Leaflet takes it for a map click
+    action();
+  });
   return button;
 };
 
-// A box in a corner of the map that keeps its clicks to itself.
-Standoff.panel = (map, position, className, tag = "div") => {
-  const box = L.DomUtil.create(tag, `standoff-panel ${className}`);
-  L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
-  Object.assign(L.control({ position }), { onAdd: () => box }).addTo(map);
+Standoff.buttonBar = (map) => {
+  const box = L.DomUtil.create("div", "standoff-panel standoff-buttons");
+  L.DomEvent.disableClickPropagation(box);
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => box }).addTo(map);
   return box;
 };
 
@@ -54,7 +56,6 @@ Standoff.swatch = (layer) => {
 
 Standoff.fillLegend = (box, layers, notes) => {
   box.replaceChildren();
-  Standoff.element("summary", "", box, "Legend");
   const listed = new Set([""]);
   for (const layer of [...layers].reverse()) {
     if (listed.has(layer.label)) continue;

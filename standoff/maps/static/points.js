@@ -53,13 +53,14 @@ Standoff.Points = L.Layer.extend({
       pen.setTransform(
         ratio * scale, 0, 0, ratio * scale, ratio * (x + margin.x), ratio * (y + margin.y));
     pen.lineJoin = "round";
+    const shrink = Math.min(1, Math.max(0.75, size.x / 800)); // a small map gets smaller marks
     this._drawn = [];
     for (const layer of this._layers) {
       const shape = new Path2D(layer.shape);
       for (let row = 0; row < layer.lon.length; row++) {
         const { x, y } = map.latLngToContainerPoint([layer.lat[row], layer.lon[row]]);
         if (x < -margin.x || y < -margin.y || x > whole.x || y > whole.y) continue;
-        const radius = layer.radii ? layer.radii[row] : layer.size;
+        const radius = shrink * (layer.radii ? layer.radii[row] : layer.size);
         moveTo(x, y, radius);
         this._paint(pen, shape, layer, row, radius);
         this._drawn.push({ layer, row, x, y, radius });

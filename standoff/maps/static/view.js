@@ -21,11 +21,14 @@ Standoff.View = class {
     this.areas = L.layerGroup().addTo(map);
     this.points = new Standoff.Points().addTo(map);
     this.tip = L.tooltip({ direction: "top", opacity: 1 });
-    this.legend = Standoff.panel(map, "bottomright", "standoff-legend", "details");
-    this.legend.open = true;
+    this.legend = Standoff.element("div", "standoff-legend", map.getContainer());
+    L.DomEvent.disableClickPropagation(this.legend).disableScrollPropagation(this.legend);
+    // The scale bar and the credits sit on top of the legend, however many lines that takes.
+    const lift = () => map.getContainer().style.setProperty("--legend", `${this.legend.offsetHeight}px`);
+    new ResizeObserver(lift).observe(this.legend);
     this.prompt = Standoff.element("div", "standoff-panel standoff-prompt", map.getContainer());
     L.DomEvent.disableClickPropagation(this.prompt);
-    const buttons = Standoff.panel(map, "topleft", "standoff-buttons");
+    const buttons = Standoff.buttonBar(map);
     Standoff.button(buttons, "Fit", () => this.fit()).title = "Show all the sites";
     if (tiles) this.addStreets(tiles, buttons);
 
@@ -62,7 +65,6 @@ Standoff.View = class {
     for (const layer of points) layer.lon = layer.lon.map(near);
 
     Standoff.fillLegend(this.legend, scene.layers, scene.notes);
-    if (!before && this.map.getSize().x < 480) this.legend.open = false;
     if (before?.frame !== scene.frame) this.enterFrame();
     if (!before) this.startStreets?.();
     if (before?.unit !== scene.unit) {
@@ -91,7 +93,7 @@ Standoff.View = class {
     this.map.getContainer().classList.toggle("standoff-aiming", Boolean(prompt));
     if (!prompt) return;
     Standoff.element("span", "", this.prompt, prompt);
-    this.map.getContainer().scrollIntoView({ block: "center", behavior: "instant" });
+    this.map.getContainer().scrollIntoView({ block: "nearest", behavior: "instant" });
     if (!sketch) return;
     this.sketch = new Standoff.Sketch(this.map, this.prompt, (ring) => {
       this.ask({});
@@ -113,7 +115,12 @@ Standoff.View = class {
   fit() {
     const [west, south, east, north] = this.scene.home;
     this.fitting = true;
-    this.map.fitBounds([[south, west], [north, east]], { padding: [36, 36], maxZoom: 16, animate: false });
+    this.map.fitBounds([[south, west], [north, east]], {
+      paddingTopLeft: [44, 30],
+      paddingBottomRight: [44, 34 + this.legend.offsetHeight],
+      maxZoom: 16,
+      animate: false,
+    });
     this.fitting = false;
     this.untouched = true;
     Standoff.memory.set(this.scene.key, null);
@@ -159,7 +166,9 @@ Standoff.View = class {
     if (!this.send) return;
     const point = this.points.find(event.containerPoint, (layer) => layer.ids);
     const { lng, lat } = event.latlng.wrap();
-    const click = { type: "click", lon: lng, lat, site: point ? point.layer.ids[point.row] : null };
+    const site = point ? point.layer.ids[point.row] : null;
+    const across = event.containerPoint.x / this.map.getSize().x;
+    const click = { type: "click", lon: lng, lat, site, across };
     clearTimeout(this.clickPause);
     if (point) this.send(click);
     // A double click on open ground means "zoom in", so wait to see whether this is one.

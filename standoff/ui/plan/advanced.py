@@ -1,0 +1,114 @@
+"""Advanced: the method, its back end, when to stop, and the model as a file."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from solver import METHODS, fitting_methods, write_model
+from solver.backends import BACKENDS
+from solver.errors import StandoffError
+from standoff import wording
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import workspace
+from standoff.ui.plan.edits import change
+from standoff.ui.widgets import NUMBER_FORMAT, bound
+
+
+def advanced_panel(scenario: Scenario, plan: Plan | None) -> None:
+    try:
+        fitting = fitting_methods(scenario.problem)
+    except StandoffError:  # the headline says why
+        fitting = ()
+    with st.container(horizontal=True):
+        _solver_settings(scenario, fitting or METHODS)
+    if plan and plan.solution:
+        unit = workspace.unit()
+        st.caption(
+            f"Solved by {plan.solution.method} in {plan.solution.seconds:.2f} s. The score is "
+            f"{wording.score(plan.objective, unit)}, and no plan can score more than "
+            f"{wording.score(plan.bound, unit)}."
+        )
+    st.caption(
+        f"Distances are measured on a flat map ({scenario.projection.words}), which is off by at "
+        f"most {wording.percent(scenario.distance_error)} among these sites."
+    )
+    if len(fitting) > 1:
+        _model_download(scenario, [name for name in fitting if name != "auto"])
+
+
+def _solver_settings(scenario: Scenario, fitting: tuple[str, ...]) -> None:
+    bound(
+        st.selectbox,
+        "Method",
+        scenario.method,
+        lambda method: change("the method", method=method),
+        key="method",
+        options=METHODS,
+        help="All are exact, and **auto** is the fastest. The others are the published ones, for "
+        f"comparison. These fit the present scenario: {', '.join(fitting)}.",
+    )
+    bound(
+        st.selectbox,
+        "Back end",
+        scenario.backend,
+        lambda backend: change("the back end", backend=backend),
+        key="backend",
+        options=list(BACKENDS),
+        format_func=BACKENDS.__getitem__,
+        help="The program that solves the integer models.",
+    )
+    bound(
+        st.number_input,
+        "Gap (%)",
+        float(f"{100 * scenario.gap:.12g}"),
+        lambda percent: change("the gap", gap=float(f"{percent / 100:.12g}")),
+        key="gap",
+        min_value=0.0,
+        step=0.1,
+        format=NUMBER_FORMAT,
+        help="Stop once the plan is proved to be this close to the best possible.",
+    )
+    bound(
+        st.number_input,
+        "Time limit (s)",
+        scenario.time_limit,
+        lambda seconds: change("the time limit", time_limit=seconds),
+        key="time-limit",
+        min_value=0.0,
+        step=5.0,
+        format=NUMBER_FORMAT,
+        placeholder="None",
+        help="When it is up, you get the best plan so far and how far off it can be at most.",
+    )
+
+
+def _model_download(scenario: Scenario, methods: list[str]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        start = methods.index(scenario.method) if scenario.method in methods else 0
+        method = st.selectbox(
+            "Model to save",
+            methods,
+            index=start,
+            width=220,
+            help="For another solver. It maximises the score in weight × km, and y_j opens "
+            "candidate j, counted from 0. A method that grows its model as it goes is run for up "
+            "to 30 s first, and its last model is saved.",
+        )
+        for suffix in ("lp", "mps"):
+            st.download_button(
+                f"Save as {suffix.upper()}",
+                partial(_model_file, scenario, method, suffix),
+                f"{method}.{suffix}",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+
+
+def _model_file(scenario: Scenario, method: str, suffix: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model.{suffix}"
+        write_model(scenario.problem, method, path)
+        return path.read_bytes()

@@ -1,0 +1,70 @@
+"""The tabs under the map. Only the open one is drawn, which keeps every other change quick."""
+
+import pandas as pd
+import streamlit as st
+
+from standoff import wording
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import workspace
+from standoff.ui.plan.advanced import advanced_panel
+from standoff.ui.plan.site_table import site_table
+from standoff.ui.rules import exposure_panel, rules_panel
+from standoff.ui.text import plain
+
+_EXPOSURE = "Who bears it"
+_TABS = ("Chosen sites", "All sites", "Rules", _EXPOSURE, "Advanced")
+
+
+def shows_exposure() -> bool:
+    return st.session_state.get("details") == _EXPOSURE
+
+
+def detail_tabs(scenario: Scenario, plan: Plan | None) -> None:
+    tabs = st.tabs(_TABS, key="details", on_change="rerun")
+    chosen, sites, rules, exposure, advanced = tabs
+    with next(tab for tab in tabs if tab.open), st.container(key="details-body"):
+        if sites.open:
+            site_table(scenario)
+        elif rules.open:
+            rules_panel(scenario)
+        elif advanced.open:
+            advanced_panel(scenario, plan)
+        elif plan is None:
+            st.caption("This appears when there is a plan.")
+        elif exposure.open:
+            exposure_panel(plan)
+        elif chosen.open:
+            _chosen_sites(plan)
+    if scenario.credits:
+        st.caption(plain(scenario.credits))
+
+
+def _chosen_sites(plan: Plan) -> None:
+    unit = workspace.unit()
+    if len(plan.placements) > 1:
+        st.dataframe(_followers_table(plan, unit), hide_index=True)
+        st.caption("Followers do not compete for space: each takes its own best place.")
+    if len(plan.chosen) == 0:
+        st.caption("No site is chosen.")
+        return
+    two_decimals = st.column_config.NumberColumn(format="%.2f")
+    st.dataframe(
+        plan.table(unit),
+        hide_index=True,
+        column_config=dict.fromkeys(plan.distance_labels(unit), two_decimals),
+    )
+
+
+def _followers_table(plan: Plan, unit: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "follower": placed.name,
+            "share of the score": wording.percent(placed.share),
+            "score": wording.score(placed.score, unit),
+            "mean distance": wording.distance(placed.mean_km, unit),
+            "nearest open site": placed.nearest_name,
+            "its distance": wording.distance(placed.nearest_km, unit),
+        }
+        for placed in plan.placements
+    )

@@ -1,0 +1,28 @@
+"""How distance is measured, and the unit that it is shown in."""
+
+import streamlit as st
+
+from standoff import wording
+from standoff.scenario import Scenario
+from standoff.ui import workspace
+from standoff.ui.norm_editor import norm_editor
+from standoff.ui.plan.edits import change
+from standoff.ui.text import plain
+from standoff.ui.widgets import bound
+
+
+def distance_control(scenario: Scenario) -> None:
+    norm_editor(scenario.norm, lambda norm: change("the distance", norm=norm))
+    bound(
+        st.segmented_control,
+        "Unit",
+        workspace.unit(),
+        workspace.set_unit,
+        key="unit",
+        options=wording.UNITS,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+    )
+    if own := [who.name for who in scenario.followers if who.norm]:
+        st.caption(plain(f"With a distance of their own, under Rules: {', '.join(own)}."))

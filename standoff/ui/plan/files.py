@@ -1,0 +1,95 @@
+"""Sites in, and the plan out."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from solver.errors import StandoffError
+from standoff import wording
+from standoff.export.files import safe_file_name
+from standoff.export.formats import FORMATS, export_plan
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.sites.model import Sites
+from standoff.ui import workspace
+from standoff.ui.importer import open_importer
+from standoff.ui.plan.amounts import open_amounts
+from standoff.ui.plan.edits import change
+from standoff.ui.text import plain
+
+_FIRST_PLAN_SIZE = 5
+
+
+def note_current(scenario: Scenario) -> None:
+    """Void the download buttons of earlier inputs, which stay on screen until a new plan is in."""
+    _current()["fingerprint"] = scenario.fingerprint
+
+
+def file_buttons(scenario: Scenario, plan: Plan | None) -> None:
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            if st.button("Load sites", icon=":material/upload:", width="stretch"):
+                open_importer(scenario.sites, _take_sites)
+            if st.button("Weights and costs", width="stretch", disabled=not len(scenario.sites)):
+                open_amounts()
+        with st.popover(
+            "Download the plan",
+            icon=":material/download:",
+            type="primary",
+            width="stretch",
+            disabled=plan is None,
+        ):
+            if plan:
+                _download_buttons(plan)
+    counts = (
+        f"{wording.count(len(scenario.candidate_rows), 'candidate')} and "
+        f"{wording.count(len(scenario.fixed_rows), 'fixed site')}."
+    )
+    st.caption(plain(f"{scenario.description} {counts}"))
+
+
+def first_budget(sites: Sites) -> float:
+    """Enough for a few typical candidates, so that a new list shows a plan at once."""
+    costs = sites.costs[~sites.fixed & (sites.costs > 0)]
+    if len(costs) == 0:
+        return 0.0
+    count = min(_FIRST_PLAN_SIZE, max(1, len(costs) // 2))
+    amount = count * float(np.median(costs))
+    return max(float(f"{amount:.2g}"), float(costs.min()))
+
+
+def _take_sites(sites: Sites) -> None:
+    """A list of other places is another study, with none of this one's story, credits or rules."""
+    scenario = workspace.current()
+    before = scenario.sites
+    if len(before) == 0:
+        change("loading sites", sites=sites, budget=scenario.budget or first_budget(sites))
+    elif np.isin(before.lon + 1j * before.lat, sites.lon + 1j * sites.lat).mean() >= 0.5:
+        change("loading sites", sites=sites)
+    else:
+        workspace.open_new(Scenario(sites, first_budget(sites), name="My sites"))
+
+
+def _download_buttons(plan: Plan) -> None:
+    for key, kind in FORMATS.items():
+        st.download_button(
+            kind.label,
+            partial(_export, plan, key, workspace.unit(), _current()),
+            f"{safe_file_name(plan.scenario.name)}{kind.suffix}",
+            kind.mime,
+            on_click="ignore",
+            type="tertiary",
+        )
+
+
+def _export(plan: Plan, key: str, unit: str, current: dict[str, str]) -> bytes:
+    if plan.scenario.fingerprint != current["fingerprint"]:
+        raise StandoffError("The inputs have changed. Wait for the new plan, then download it.")
+    return export_plan(plan, key, unit=unit)
+
+
+def _current() -> dict[str, str]:
+    """In a dict of its own, since a file is built in a thread that has no session state."""
+    current: dict[str, str] = st.session_state.setdefault("downloadable", {})
+    return current

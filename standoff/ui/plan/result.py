@@ -1,0 +1,74 @@
+"""The result above the map: one sentence and four figures, or the progress towards them."""
+
+import streamlit as st
+
+from standoff import wording
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import jobs, workspace
+from standoff.ui.text import plain
+
+
+def headline(scenario: Scenario) -> Plan | None:
+    """Solve and show. Returns None while there is no plan for exactly these inputs."""
+    with st.container(key="headline", gap="xsmall"):
+        if len(scenario.sites) == 0:
+            with st.container(key="sentence"):
+                st.markdown("There are no sites yet. Load a file, or click the map to add one.")
+            return None
+        # A slot of its own, so that all of an old result goes the moment that a bar appears.
+        with st.empty(), st.container(gap="xsmall"):
+            plan = jobs.plan_if_ready(scenario)
+            if plan:
+                _show(plan)
+        return plan
+
+
+def _show(plan: Plan) -> None:
+    unit, scenario = workspace.unit(), plan.scenario
+    with st.container(key="sentence"):
+        st.markdown(plain(plan.sentence(unit)))
+    with st.container(horizontal=True, gap="medium", vertical_alignment="center", key="figures"):
+        for label, value, explanation in _figures(plan, unit):
+            st.metric(label, value, help=explanation, width="content")
+        if plan.status == "stopped":
+            st.button("Solve again", on_click=jobs.solve_again, args=[scenario])
+    notes = list(plan.notes)
+    if plan.status == "stopped":
+        notes.append("You stopped the search, so this is the best plan found until then.")
+    elif plan.status == "time_limit":
+        notes.append("The search ran out of time. You can give it more under Advanced.")
+    costs = scenario.sites.costs[scenario.candidate_rows]
+    if len(costs) and costs.min() > scenario.budget:
+        notes.append(f"The cheapest candidate costs {wording.amount(costs.min())}.")
+    if notes:
+        st.caption(":orange[:material/info:] " + plain(" ".join(notes)))
+
+
+def _figures(plan: Plan, unit: str) -> list[tuple[str, str, str]]:
+    nearest = plain(plan.nearest_name) or "No open site has any weight"
+    return [
+        (
+            f"Score ({wording.score_unit(unit)})",
+            wording.compact(plan.objective / wording.km_per(unit)),
+            "Each open site's weight times its distance to the follower, added up. The follower "
+            "makes this as small as it can, and the plan makes that as large as it can. One more "
+            "site never lowers a sum, so read it together with the distances.",
+        ),
+        (
+            "Mean distance",
+            wording.distance(plan.mean_km, unit),
+            "From the follower to the open sites, with heavier sites counting for more. "
+            f"Distance is measured {plan.scenario.norm.words}.",
+        ),
+        (
+            "Nearest open site",
+            wording.distance(plan.nearest_km, unit),
+            f"{nearest}. The follower can land right on a heavy site.",
+        ),
+        (
+            "Budget used",
+            f"{wording.compact(plan.cost)} of {wording.compact(plan.scenario.budget)}",
+            "The cost of the chosen sites. Fixed sites cost nothing.",
+        ),
+    ]

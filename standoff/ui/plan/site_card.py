@@ -1,0 +1,151 @@
+"""The card that a click on the map opens: add a site there, or edit, move, lock or remove one."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from standoff import wording
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import workspace
+from standoff.ui.map_view import Click
+from standoff.ui.plan.edits import LOCKS, ROLES, change, change_site, lock_named
+from standoff.ui.text import plain
+from standoff.ui.widgets import NUMBER_FORMAT, attempt, bound
+
+_AMOUNT: dict[str, Any] = {"min_value": 0.0, "format": NUMBER_FORMAT, "step": 1.0}
+_CHOICE: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "width": "stretch"}
+
+
+@dataclass(frozen=True)
+class Selection(Click):
+    """A site, or with no `site_id` the place for a new one."""
+
+    moving: bool = False
+
+
+def selection(scenario: Scenario) -> Selection | None:
+    """What the card is about. An undo or another scenario closes it, as does the site's removal."""
+    picked: Selection | None = st.session_state.get(workspace.key("selection"))
+    if picked is None or picked.site_id is None:
+        return picked
+    for row in np.flatnonzero(scenario.sites.ids == picked.site_id):
+        return replace(picked, lon=scenario.sites.lon[row], lat=scenario.sites.lat[row])
+    return None
+
+
+def select(picked: Selection | None) -> None:
+    st.session_state[workspace.key("selection")] = picked
+
+
+def on_click(click: Click) -> None:
+    picked = selection(workspace.current())
+    lon, lat = round(click.lon, 6), round(click.lat, 6)
+    if picked and picked.moving and picked.site_id is not None:
+        change_site(picked.site_id, "moving a site", lon=lon, lat=lat)
+        select(replace(picked, across=click.across, moving=False))
+    else:
+        select(Selection(lon, lat, click.site_id, click.across))
+
+
+def site_card(scenario: Scenario, plan: Plan | None, picked: Selection) -> None:
+    side = "left" if picked.across > 0.6 else "right"  # so as not to cover the site
+    with st.container(key=f"site-card-{side}", gap="xsmall"):
+        if picked.moving:
+            st.button("Cancel the move", on_click=select, args=[replace(picked, moving=False)])
+        elif picked.site_id is None:
+            _heading("New site", picked)
+            _new_site_form(scenario, picked)
+        else:
+            (row,) = scenario.sites.rows([picked.site_id])
+            role = (plan.roles if plan else scenario.sites.roles)[row]
+            _heading("Candidate" if role == "candidate" else f"{role.title()} site", picked)
+            _site_fields(scenario, picked.site_id, int(row))
+            with st.container(horizontal=True):
+                moving = replace(picked, moving=True)
+                st.button("Move", icon=":material/open_with:", on_click=select, args=[moving])
+                st.button(
+                    "Remove", icon=":material/delete:", on_click=_remove, args=[picked.site_id]
+                )
+
+
+def _heading(title: str, picked: Selection) -> None:
+    with st.container(horizontal=True, vertical_alignment="top", wrap=False):
+        st.markdown(
+            f"**{title}**  \n:small[{wording.place(picked.lon, picked.lat)}]", width="stretch"
+        )
+        st.button("Close", type="tertiary", on_click=select, args=[None])
+
+
+def _site_fields(scenario: Scenario, site_id: int, row: int) -> None:
+    sites, fixed = scenario.sites, bool(scenario.sites.fixed[row])
+
+    def field(widget: Any, label: str, value: Any, on_change: Any, **options: Any) -> None:
+        bound(widget, label, value, on_change, key=f"site-{site_id}-{label}", **options)
+
+    def edit(**fields: Any) -> None:
+        change_site(site_id, "editing a site", **fields)
+
+    def lock(label: str) -> None:
+        workspace.update(workspace.current().with_lock(site_id, lock_named(label)), "a lock")
+
+    field(st.text_input, "Name", sites.names[row], lambda name: edit(name=name))
+    choice = partial(field, st.segmented_control, **_CHOICE)
+    choice("Role", ROLES[fixed], lambda role: edit(fixed=role == "Fixed"), options=ROLES)
+    amount = partial(field, st.number_input, **_AMOUNT)
+    with st.container(horizontal=True, wrap=False):
+        amount("Weight", float(sites.weights[row]), lambda weight: edit(weight=weight))
+        amount("Cost", float(sites.costs[row]), lambda cost: edit(cost=cost), disabled=fixed)
+    if not fixed:
+        choice("Lock", LOCKS[scenario.lock_of(site_id)], lock, options=list(LOCKS.values()))
+
+
+def _remove(site_id: int) -> None:
+    select(None)
+    attempt(lambda: change("removing a site", sites=workspace.current().sites.remove([site_id])))
+
+
+def _new_site_form(scenario: Scenario, picked: Selection) -> None:
+    """It starts as a typical candidate, and asks for the columns that the rules need too."""
+    sites, rows = scenario.sites, scenario.candidate_rows
+    weighed = [who.weight_column for who in scenario.followers if who.weight_column]
+    grouped = [rule.column for rule in scenario.rules.groups]
+    columns = [name for name in dict.fromkeys(weighed + grouped) if name in sites.columns]
+
+    def typical(values: Any) -> float:
+        return float(np.quantile(values[rows], 0.5, method="lower")) if len(rows) else 1.0
+
+    def add() -> None:
+        state = st.session_state
+        cells = {name: state[f"new-column-{name}"] for name in columns}
+        more = workspace.current().sites.add(
+            picked.lon,
+            picked.lat,
+            name=state["new-name"].strip(),
+            fixed=state["new-role"] == "Fixed",
+            weight=state["new-weight"],
+            cost=state["new-cost"],
+            columns={name: cell for name, cell in cells.items() if cell is not None},
+        )
+        change("adding a site", sites=more)
+        select(None)
+
+    with st.form("new-site", border=False), st.container(gap="xsmall"):
+        st.text_input("Name", key="new-name")
+        st.segmented_control("Role", ROLES, default=ROLES[0], key="new-role", **_CHOICE)
+        with st.container(horizontal=True, wrap=False):
+            st.number_input("Weight", value=typical(sites.weights), key="new-weight", **_AMOUNT)
+            st.number_input("Cost", value=typical(sites.costs), key="new-cost", **_AMOUNT)
+        for name in columns:
+            key = f"new-column-{name}"
+            if name in weighed:
+                st.number_input(plain(name), value=1.0, key=key, **_AMOUNT)
+            else:
+                values = sites.columns[name].dropna().drop_duplicates().sort_values().tolist()
+                st.selectbox(plain(name), values, index=None, key=key)
+        st.form_submit_button(
+            "Add site", type="primary", width="stretch", on_click=attempt, args=[add]
+        )

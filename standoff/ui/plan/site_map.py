@@ -1,0 +1,59 @@
+"""The Plan page's map: what it shows, and what a click on it does."""
+
+import streamlit as st
+
+from standoff import maps, style
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import workspace
+from standoff.ui.map_view import show_map
+from standoff.ui.plan import details, site_card
+from standoff.ui.rules import exposure_layers
+from standoff.ui.text import plain
+
+_EXTRAS = {
+    "links": "Lines to the open sites",
+    "near_best": "Within 1% and 5% of its best",
+    "idle": "Its place if nothing were opened",
+}
+
+
+def display_controls(scenario: Scenario) -> dict[str, bool]:
+    """The switches for the map's extra layers, as keywords of `maps.plan_layers`."""
+    with st.container(gap="xxsmall", key="extras"):
+        st.markdown(
+            plain(_follower_heading(scenario)),
+            help="The follower is whoever places the unwelcome facility. It sees your plan, then "
+            "takes the spot with the least weighted distance to all open sites.",
+        )
+        return {
+            name: st.toggle(label, key=f"show-{name}", persist_state="session")
+            for name, label in _EXTRAS.items()
+        }
+
+
+def _follower_heading(scenario: Scenario) -> str:
+    names = [who.name for who in scenario.followers]
+    if len(names) > 1:
+        return f"The {len(names)} followers"
+    return "The follower" if names == ["Follower"] else f"The follower: {names[0]}"
+
+
+def site_map(scenario: Scenario, plan: Plan | None, extras: dict[str, bool]) -> None:
+    unit, picked = workspace.unit(), site_card.selection(scenario)
+    layers = maps.plan_layers(plan, unit=unit, **extras) if plan else maps.scenario_layers(scenario)
+    if plan and details.shows_exposure():
+        layers += exposure_layers(plan)
+    if picked:
+        layers.append(maps.point_layer(picked.lon, picked.lat, style.SELECTED.named("")))
+    with st.container(key="stage", gap=None):
+        show_map(
+            layers,
+            key="plan-map",
+            unit=unit,
+            on_click=site_card.on_click,
+            prompt="Click the site's new place." if picked and picked.moving else "",
+        )
+        if picked:
+            site_card.site_card(scenario, plan, picked)
+        st.caption("Click the map to add a site. Click a site to edit, move, lock or remove it.")
