@@ -11,6 +11,8 @@ from standoff.scenario import Scenario
 from standoff.storage import ConflictError, Entry, Saved, Store
 from standoff.storage_file import StoreError
 
+_READ_KEPT = 3
+
 
 class Tab:
     """The open scenario of one tab. A change made here is never lost and never overwrites another.
@@ -28,6 +30,7 @@ class Tab:
         self.failure: str | None = None
         self.messages: list[str] = []
         self.epoch = ""
+        self._read: dict[str, Saved] = {}
         try:
             self._open_first(self._rescue() or wanted)
         except StoreError as error:
@@ -43,9 +46,19 @@ class Tab:
             return self.store.entries(deleted=deleted)
         return self.store.entries(deleted=deleted)
 
+    def read(self, scenario_id: str) -> Scenario:
+        """Any saved scenario, without opening it. The open one is as this tab shows it."""
+        if scenario_id == self.saved.id:
+            return self.scenario
+        known = self._read.pop(scenario_id, None)
+        if known is None or not _is_current(known, self.entries()):
+            known = self.store.load(scenario_id)
+        self._read = dict([*self._read.items(), (scenario_id, known)][-_READ_KEPT:])
+        return known.scenario
+
     def is_behind(self, entries: list[Entry]) -> bool:
         """Whether another tab has changed or deleted the scenario since this one read it."""
-        return not any((e.id, e.revision) == (self.saved.id, self.saved.revision) for e in entries)
+        return not _is_current(self.saved, entries)
 
     def update(self, scenario: Scenario, what: str) -> None:
         with self.guarded(keep=scenario):
@@ -140,3 +153,7 @@ class Tab:
             newest = self._on_disk.create(self._in_memory.load(entry.id).scenario).id
             self._in_memory.delete(entry.id)
         return newest
+
+
+def _is_current(saved: Saved, entries: list[Entry]) -> bool:
+    return any((entry.id, entry.revision) == (saved.id, saved.revision) for entry in entries)

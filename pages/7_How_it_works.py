@@ -1,0 +1,6 @@
+"""The model, taught on the example that can be checked by hand."""
+
+from standoff.ui import frame, lesson
+
+frame.start_page("How it works", "The whole idea, on a town small enough to check with a pencil.")
+lesson.draw()

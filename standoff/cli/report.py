@@ -1,0 +1,80 @@
+"""`standoff report`: one HTML file for people who have no app."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import StandoffError
+from standoff import checks
+from standoff.cli import options
+from standoff.cli.terminal import interruptible, say, solve_in_terminal, tell
+
+if TYPE_CHECKING:
+    from standoff.analyses.trade_off import Sweep
+    from standoff.plan import Plan
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "report",
+        help="write a report as one HTML file",
+        usage="standoff report FILE [--out report.html] [--compare FILE] [options]",
+        description="Solve a site list or a saved scenario, and write a report that works offline.",
+    )
+    options.add_scenario_flags(parser)
+    report = parser.add_argument_group("report")
+    report.add_argument(
+        "--out", type=Path, default=Path("report.html"), metavar="FILE", help="(report.html)"
+    )
+    report.add_argument(
+        "--compare", metavar="FILE", help="a saved scenario or an example to compare with, as it is"
+    )
+    report.add_argument("--no-trade-off", action="store_true", help="do not solve other budgets")
+    options.add_exposure_flags(report)
+
+
+def run(args: argparse.Namespace) -> int:
+    from standoff.export.files import check_target, write_atomically
+    from standoff.report import render_report
+
+    # Refuse now what would be refused after a long solve.
+    inputs = options.input_files(args) + ([Path(args.compare)] if args.compare else [])
+    check_target(args.out, inputs)
+    if args.out.suffix.lower() not in (".html", ".htm"):
+        raise StandoffError(
+            f"A report is an HTML file, so {args.out} should end in .html. For a PDF, open the "
+            "report in a browser and print it."
+        )
+    if args.radius is not None:
+        checks.finite(args.radius, "--radius", least=0)
+    scenario = options.load_scenario(args)
+    if args.group_by is not None:
+        scenario.layout.groups(args.group_by)
+    other = options.saved_scenario(args.compare) if args.compare else None
+    if args.compare and other is None:
+        raise StandoffError(
+            f"--compare needs a saved scenario, and {args.compare} is not one. Make one with "
+            "`standoff solve FILE --save-scenario`, or download one from the app."
+        )
+
+    plan = solve_in_terminal(scenario)
+    html = render_report(
+        plan,
+        compare_with=solve_in_terminal(other) if other else None,
+        sweep=None if args.no_trade_off else _sweep(plan),
+        radius_km=args.radius,
+        group_by=args.group_by,
+        unit=args.unit,
+    )
+    write_atomically(args.out, html.encode(), inputs=inputs)
+    say(plan.sentence(args.unit))
+    tell(f"Wrote {args.out}.")
+    return 0
+
+
+def _sweep(plan: "Plan") -> "Sweep":
+    from standoff.report import sweep_around
+
+    tell("Solving other budgets for the trade-off. Ctrl-C keeps those that are done.")
+    with interruptible() as stop:
+        return sweep_around(plan, stop=stop)

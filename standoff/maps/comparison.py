@@ -1,0 +1,52 @@
+"""The layers of one map that shows two plans."""
+
+from dataclasses import replace
+
+from standoff import style
+from standoff.compare import Comparison
+from standoff.maps.layers import Layer, Shape, area_layer, site_layer
+from standoff.maps.plans import follower_layers, rule_layers
+
+# When both followers land on one spot, A's star still shows around B's.
+_SIDES = (("A", style.ONLY_A.color, 16), ("B", style.ONLY_B.color, 11))
+
+
+def comparison_layers(comparison: Comparison, *, unit: str = "km") -> list[Layer]:
+    """The sites chosen in both plans, only in A and only in B, with the followers of each."""
+    a, b = comparison.a, comparison.b
+    layers = _rule_layers(comparison)
+    stars: list[Layer] = []
+    for plan, (side, color, size) in zip((a, b), _SIDES, strict=True):
+        equally_good = replace(style.OPTIMAL_SET, label=f"Equally good in {side}", color=color)
+        layers += [area_layer(plan.optimal_set(k), equally_good) for k in range(len(plan.points))]
+        who = plan.placements[0].name if len(plan.placements) == 1 else "Followers"
+        mark = replace(style.FOLLOWER, label=f"{who} in {side}", color=color, size=size)
+        stars += follower_layers(plan, unit=unit, mark=mark)
+    fixed_marks = [
+        style.FIXED,
+        *(replace(style.FIXED, label=f"Fixed only in {s}", color=color) for s, color, _ in _SIDES),
+    ]
+    for split, marks in (
+        (comparison.fixed, fixed_marks),
+        (comparison.chosen, [style.BOTH, style.ONLY_A, style.ONLY_B]),
+    ):
+        for plan, rows, mark in zip((a, a, b), split, marks, strict=True):
+            layers.append(site_layer(plan.scenario.sites, rows, mark))
+    return layers + stars
+
+
+def _rule_layers(comparison: Comparison) -> list[Layer]:
+    """The areas once if both plans have the same, or else each plan's under its letter."""
+    a, b = comparison.a.scenario, comparison.b.scenario
+    same_rules = [who.area.digest for who in a.followers] == [w.area.digest for w in b.followers]
+    if same_rules and not len(comparison.fixed.only_a) + len(comparison.fixed.only_b):
+        return rule_layers(a)
+    return [
+        replace(layer, fill=replace(layer.fill, label=f"{layer.fill.label} ({side})", color=color))
+        if isinstance(layer, Shape)
+        else replace(
+            layer, mark=replace(layer.mark, label=f"{layer.mark.label} ({side})", color=color)
+        )
+        for scenario, (side, color, _) in zip((a, b), _SIDES, strict=True)
+        for layer in rule_layers(scenario)
+    ]

@@ -1,0 +1,123 @@
+"""The report's parts, put into its template."""
+
+import datetime
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import jinja2
+import vl_convert
+
+from standoff import backdrop, charts, exposure, facts, maps, style, wording
+from standoff.analyses.trade_off import Sweep, sweep_budgets
+from standoff.analyses.trade_off_words import describe_always_in, describe_sweep, sweep_cautions
+from standoff.compare import Comparison
+from standoff.maps.comparison import comparison_layers
+from standoff.plan import Plan
+from standoff.report import sections
+from standoff.report.sections import Table
+
+_CHART_WIDTH = 780
+
+
+def render_report(
+    plan: Plan,
+    *,
+    sweep: Sweep | None = None,
+    compare_with: Plan | None = None,
+    radius_km: float | None = None,
+    group_by: str | None = None,
+    unit: str = "km",
+) -> str:
+    """The whole HTML document. In a comparison `plan` is A.
+
+    "Who bears it" looks `radius_km` around each follower, and groups the open sites by the
+    column `group_by`, or else by role.
+    """
+    scenario = plan.scenario
+    radius = exposure.default_radius(plan, unit) if radius_km is None else radius_km
+    near = [exposure.within(plan, radius, k) for k in range(len(plan.placements))]
+    circles = [
+        maps.area_layer(
+            each.outline, style.RADIUS.named(f"Within {wording.distance(radius, unit)}")
+        )
+        for each in near
+        if radius and not plan.placements[each.follower].indifferent
+    ]
+    credits = [scenario.credits, compare_with.scenario.credits if compare_with else ""]
+    return _template().render(
+        scenario=scenario,
+        style=style,
+        date=datetime.date.today().isoformat(),
+        headline=plan.sentence(unit),
+        finding=sections.finding(plan, unit),
+        figures=[figure for figure in facts.figures(plan, unit) if figure.value is not None],
+        is_proved=sections.is_proved(plan),
+        proof=sections.proof(plan, unit),
+        notes=plan.notes,
+        map=maps.to_html([circles, maps.plan_layers(plan, unit=unit)], unit=unit),
+        followers=sections.followers(plan, unit),
+        chosen=sections.chosen_sites(plan, unit, group_by),
+        burdens=[sections.burden(each, group_by, unit) for each in near],
+        trade_off=sweep and _trade_off(sweep, plan, unit),
+        comparison=compare_with and _comparison(Comparison(plan, compare_with), unit),
+        assumptions=sections.assumptions(scenario, unit),
+        quotas=sections.quotas(plan),
+        credits=[text for text in dict.fromkeys(credits) if text.strip()],
+        backdrop_credit=backdrop.CREDIT,
+    )
+
+
+def sweep_around(
+    plan: Plan,
+    *,
+    progress: Callable[[Sweep], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Sweep:
+    """The trade-off for a report: round budgets on both sides of the plan's, solved as it was."""
+    scenario = plan.scenario
+    return sweep_budgets(
+        scenario.problem,
+        known=plan.solution,
+        method=scenario.method,
+        backend=scenario.backend,
+        gap=scenario.gap,
+        time_limit=scenario.time_limit,
+        progress=progress,
+        stop=stop,
+    )
+
+
+def _trade_off(sweep: Sweep, plan: Plan, unit: str) -> dict[str, object]:
+    notes = sweep_cautions(sweep)
+    if len(sweep.plans) > 1:
+        notes.insert(0, describe_always_in(plan.scenario, sweep))
+    svg = None
+    if sweep.plans:
+        chart = charts.trade_off_chart(sweep, unit, marked=plan.scenario.budget, width=_CHART_WIDTH)
+        svg = vl_convert.vegalite_to_svg(chart.to_dict(), allowed_base_urls=[])
+    return {"sentence": describe_sweep(sweep, unit), "svg": svg, "notes": notes}
+
+
+def _comparison(comparison: Comparison, unit: str) -> dict[str, object]:
+    return {
+        "other": comparison.b.scenario.name,
+        "sentence": comparison.sentence(unit),
+        "caution": comparison.caution,
+        "differences": Table(("What differs", "A", "B"), comparison.differences(unit)),
+        "figures": Table(("Figure", "A", "B", "From A to B"), comparison.figures(unit)),
+        "sites": sections.compared_sites(comparison),
+        "map": maps.to_html(comparison_layers(comparison, unit=unit), unit=unit),
+    }
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")

@@ -1,0 +1,198 @@
+"""What the report says, as plain text and tables of plain text. The template escapes all of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from standoff import exposure, facts, wording
+from standoff.compare import Comparison
+from standoff.plan import Plan, evaluate_plan
+from standoff.projection import GEOD, Floats
+from standoff.scenario import Scenario, describe_rules
+
+MOST_ROWS = 1000
+_MOST_NEAR = 25
+_MOST_GROUPS = 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """`numeric` are the positions of the columns of numbers; `note` says what was left out."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int] = ()
+    note: str = ""
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, most: int = MOST_ROWS) -> "Table":
+        numeric = [at for at, kind in enumerate(frame.dtypes) if kind.kind in "iuf"]
+        rows = [
+            [_number(cell) if at in numeric else _text(cell) for at, cell in enumerate(row)]
+            for row in frame.head(most).itertuples(index=False)
+        ]
+        note = f"These are the first {most:,} of {len(frame):,} rows." if len(frame) > most else ""
+        return cls([name[:1].upper() + name[1:] for name in frame.columns], rows, numeric, note)
+
+
+@dataclass(frozen=True)
+class Burden:
+    """Who bears one follower."""
+
+    sentence: str
+    near: Table
+    groups: Table
+
+
+def finding(plan: Plan, unit: str) -> list[str]:
+    """Where each follower goes, and how far the plan has moved it."""
+    sentences = []
+    for at, idle in zip(plan.placements, evaluate_plan(plan.scenario).placements, strict=True):
+        if at.indifferent:
+            continue
+        where = f"the plot “{at.plot}”" if at.plot else wording.place(at.lon, at.lat)
+        near = f"{wording.distance(at.nearest_km, unit)} from the nearest open site,"
+        text = (
+            f"The best answer for “{at.name}” is {where}, "
+            f"{near if at.nearest_km >= 0.001 else 'right at the open site'} {at.nearest_name}."
+        )
+        if len(plan.chosen) and not idle.indifferent:
+            moved = GEOD.inv(at.lon, at.lat, idle.lon, idle.lat)[2] / 1000
+            text += (
+                f" That is {wording.distance(moved, unit)} from where it would go if nothing were "
+                "opened."
+                if moved >= 0.001
+                else " It would go there too if nothing were opened."
+            )
+        sentences.append(text)
+    return sentences
+
+
+def followers(plan: Plan, unit: str) -> Table:
+    return Table(
+        ("Follower", "Score", "Share", "Mean distance", "Nearest open site"),
+        [
+            (
+                at.name,
+                wording.score(at.score, unit),
+                wording.percent(at.share),
+                wording.distance(at.mean_km, unit),
+                at.nearest_name and f"{at.nearest_name}, {wording.distance(at.nearest_km, unit)}",
+            )
+            for at in plan.placements
+        ],
+        numeric=(1, 2, 3),
+    )
+
+
+def chosen_sites(plan: Plan, unit: str, group_by: str | None) -> Table:
+    """The heaviest first. Of the user's own columns, only those that the result depends on."""
+    scenario, sites = plan.scenario, plan.scenario.sites
+    rows = plan.chosen_rows[np.argsort(-sites.weights[plan.chosen_rows], kind="stable")]
+    used = {group_by, *(rule.column for rule in scenario.rules.groups)}
+    used |= {who.weight_column for who in scenario.followers}
+    table = plan.table(unit, rows)
+    first_own = table.shape[1] - sites.columns.shape[1]
+    own = [first_own + at for at, name in enumerate(sites.columns) if name in used]
+    table = table.iloc[:, [0, *own, *range(1, first_own)]]
+    for label in plan.distance_labels(unit):
+        table[label] = _rounded(table[label])
+    return Table.of(table)
+
+
+def burden(near: exposure.Exposure, group_by: str | None, unit: str) -> Burden:
+    sites = near.table(unit).replace({"role": {"candidate": "not opened"}})
+    sites[sites.columns[-1]] = _rounded(sites[sites.columns[-1]])
+    groups = exposure.by_group(near.plan, group_by, near.follower, unit)
+    for label in groups.columns[3:5]:
+        groups[label] = _rounded(groups[label])
+    groups.columns = [group_by or "role", *groups.columns[1:]]
+    return Burden(near.sentence(unit), Table.of(sites, _MOST_NEAR), Table.of(groups, _MOST_GROUPS))
+
+
+def quotas(plan: Plan) -> Table:
+    """How the plan stands against each limit on a count or on spending."""
+    problem = plan.scenario.problem
+    rows = []
+    for quota in problem.quotas:
+        chosen = plan.chosen
+        if quota.members is not None:
+            chosen = np.intersect1d(chosen, quota.members)
+        limits = (quota.min_sites or None, quota.max_sites, quota.max_cost)
+        least, most, cap = (math.nan if limit is None else limit for limit in limits)
+        rows.append((quota.name, len(chosen), least, most, problem.costs[chosen].sum(), cap))
+    headings = ["limit on", "sites chosen", "at least", "at most", "spent", "spending cap"]
+    return Table.of(pd.DataFrame(rows, columns=headings).dropna(axis=1, how="all"), _MOST_GROUPS)
+
+
+def assumptions(scenario: Scenario, unit: str) -> list[tuple[str, str]]:
+    sites, candidates = scenario.sites, scenario.candidate_rows
+    lines = [
+        (
+            "Sites",
+            f"{wording.count(len(candidates), 'candidate')} and "
+            f"{wording.count(len(scenario.fixed_rows), 'fixed site')}",
+        ),
+        ("Weights", _spread(sites.weights)),
+        ("Costs", _spread(sites.costs[candidates])),
+        *((setting.label, setting.text) for setting in facts.settings(scenario, unit)),
+        ("Distance error", f"at most {wording.percent(scenario.distance_error)} on that plane"),
+    ]
+    for who in scenario.followers:
+        phrases = (f"{each.label} {each.text}" for each in facts.follower_settings(who, unit))
+        lines.append((f"“{who.name}”", "; ".join(phrases)))
+    locks = bool(scenario.locked_in) + bool(scenario.locked_out)
+    return lines + (describe_rules(scenario, unit)[-locks:] if locks else [])
+
+
+def proof(plan: Plan, unit: str) -> str:
+    if plan.solution is None:
+        return "This plan was given, not solved for. A better one may exist."
+    score = wording.score(plan.objective, unit)
+    if is_proved(plan):
+        return (
+            f"This plan is proved best: no plan within the budget and the rules scores more than "
+            f"its {score}, to within {wording.percent(max(plan.gap, plan.scenario.gap))}. Other "
+            "plans may score the same."
+        )
+    why = {"time_limit": "reached its time limit", "stopped": "was stopped"}
+    text = (
+        f"This plan is not proved best: the search {why.get(plan.status, 'met its tolerance')}. "
+        f"It scores {score}"
+    )
+    if not math.isfinite(plan.bound):
+        return f"{text}, and how much more is possible is not known."
+    return f"{text} and no plan can pass {wording.score(plan.bound, unit)}, so it is {plan.proof}."
+
+
+def is_proved(plan: Plan) -> bool:
+    return plan.proof == wording.proof("optimal", 0)
+
+
+def compared_sites(comparison: Comparison) -> list[tuple[str, str]]:
+    sides = zip(("In both plans", "Only in A", "Only in B"), comparison.site_names(), strict=True)
+    return [(label, wording.listing(names, most=100) or "none") for label, names in sides]
+
+
+def _spread(values: Floats) -> str:
+    if not len(values):
+        return "none"
+    low, high = wording.amount(values.min()), wording.amount(values.max())
+    return f"{low} for every site" if low == high else f"from {low} to {high}"
+
+
+def _rounded(distances: pd.Series) -> pd.Series:
+    """A column of measured distances, to as many places as suit its largest."""
+    largest = distances.max()
+    return distances.round(1 if largest >= 10 else 2 if largest >= 1 else 3)
+
+
+def _number(cell: float) -> str:
+    return "–" if pd.isna(cell) else wording.amount(float(cell))
+
+
+def _text(cell: object) -> str:
+    return "" if pd.isna(cell) else str(cell)
