@@ -35,6 +35,8 @@ class Coordinates:
     crs: str | None = None
     lettered: bool = False
     """Hemisphere letters told the axes apart."""
+    assumed: bool = False
+    """Nothing but custom says which of a cell's two values is the latitude."""
     helpers: tuple[str, ...] = ()
     """Further columns that were used up: minutes, seconds and hemispheres."""
     notes: list[Note] = field(default_factory=list)
@@ -98,6 +100,7 @@ def from_one_column(frame: pd.DataFrame, column: str, cells: Cells) -> Coordinat
     x, y = (first, second) if order == "xy" else (second, first)
     found = _from_texts(x.rename(column), y.rename(column), (column,), cells)
     if not stated and not found.lettered and found.in_degrees:
+        found.assumed = True
         words = "longitude, latitude" if order == "xy" else "latitude, longitude"
         text_of_note = f"{quoted(column)} was taken to hold {words}."
         found.notes.append(Note(text_of_note, "Give --swap-axes for the other order."))

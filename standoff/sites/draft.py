@@ -209,7 +209,9 @@ def draft_sites(table: Table, options: Options) -> Draft:
         BadCell(int(row), label, name, column, cell_text(cell))
         for name, mask in bad.items()
         if (column := picked[name]) and mask.any()
-        for row, label, cell in zip(rows[mask], names[mask], frame[column][mask], strict=True)
+        for row, label, cell in zip(
+            rows[mask], names[mask], table.cells[column][located.kept][mask], strict=True
+        )
     ]
     # A column called "cost" is the cost. One called "price" is also the user's own.
     used_up = [c for name, c in picked.items() if c and c.casefold() == name]

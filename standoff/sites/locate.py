@@ -78,6 +78,7 @@ def candidates(cells: Cells) -> list[Coordinates]:
             _located(one) < 0.9 * most and bool(one.crs or cells.options.crs or degrees),
             not (degrees or one.crs),
             degrees and not one.is_fine and not one.lettered and not _is_plainly_named(one),
+            one.assumed,
             _is_qualified(one),
         )
 
@@ -142,7 +143,7 @@ def _disagree(one: Coordinates, other: Coordinates) -> bool:
     if not (other.is_fine or _is_plainly_named(other)):
         return False
     apart = np.maximum(np.abs(one.x - other.x), np.abs(one.y - other.y))
-    if len(other.columns) == 1 and other.shapes is None:  # Its order was only assumed.
+    if other.assumed:
         apart = np.minimum(apart, np.maximum(np.abs(one.x - other.y), np.abs(one.y - other.x)))
     return bool(np.median(apart[both]) > _SAME_PLACE_DEGREES)
 
