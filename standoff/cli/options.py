@@ -111,7 +111,7 @@ def _with_columns_picked(scenario: "Scenario", args: argparse.Namespace) -> "Sce
         if (column := getattr(args, field)) is not None:
             sites = scenario.sites
             if column not in sites.columns and re.fullmatch(r"\d*\.?\d+", column):
-                scenario = scenario.with_sites(sites.replace(**{f"{field}s": float(column)}))
+                scenario = scenario.with_sites(sites.use_value(field, float(column)))
             else:
                 scenario = scenario.with_sites(sites.use_column(field, column))
     return scenario

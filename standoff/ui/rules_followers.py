@@ -12,7 +12,7 @@ from standoff.rules import AreaRules, Follower, Zone
 from standoff.scenario import Scenario
 from standoff.sites.options import Question
 from standoff.ui import map_view, workspace
-from standoff.ui.plan import distance
+from standoff.ui.norm_editor import norm_editor
 from standoff.ui.rules_widgets import distance_input, removable, unused_name
 from standoff.ui.text import plain
 from standoff.ui.widgets import attempt, bound
@@ -85,7 +85,7 @@ def _identity(scenario: Scenario, k: int) -> None:
         key=f"follower-own-norm-{k}",
     )
     if who.norm:
-        distance.norm_editor(
+        norm_editor(
             who.norm,
             lambda norm: _set(k, "a follower's distance", norm=norm),
             key=f"follower-norm-{k}",

@@ -100,9 +100,11 @@ def test_a_plan_moves_only_to_a_scenario_with_the_same_inputs():
 @pytest.mark.parametrize("name", ["andalusia", "iowa"])
 def test_in_the_examples_the_follower_visibly_moves_with_the_budget(name):
     scenario = examples.load(name)
-    plans = [solve_scenario(scenario.replace(budget=scenario.budget * x)) for x in (0, 0.5, 1)]
+    plans = [solve_scenario(scenario.replace(budget=b)) for b in np.linspace(0, scenario.budget, 5)]
     lon, lat = np.array([plan.followers[0] for plan in plans]).T
-    assert (GEOD.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2] > 15_000).all()
+    steps_km = GEOD.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2] / 1000
+    assert steps_km.min() > 5
+    assert steps_km.sum() > 100
     assert 10 <= len(plans[-1].chosen) <= 30
 
 
