@@ -45,7 +45,9 @@ def with_services(sites: pd.DataFrame, existing: list[str], capacity: int) -> pd
 def andalusia(places: pd.DataFrame) -> pd.DataFrame:
     """What exists is in the west, so every new centre in the east draws the follower along."""
     existing = ["Sevilla", "Córdoba", "Jerez de la Frontera", "Huelva", "Cadiz"]
-    sites = with_services(towns(places, "ES", "51", least=2000), existing, capacity=200_000)
+    # The source lists Campiña, a name for open country, with the population of a city.
+    found = towns(places[places["name"] != "Campiña"], "ES", "51", least=2000)
+    sites = with_services(found, existing, capacity=200_000)
     classes = ["village", "small town", "town", "city"]
     limits = [0, 5000, 20_000, 50_000, np.inf]
     sites["size class"] = pd.cut(sites["population"], limits, labels=classes, right=False)

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from solver import Area
@@ -221,7 +222,7 @@ def _sift_plots(
     xy = projection.to_km(lon, lat)
     points = shapely.points(xy)
     reach = max(1.1 * float(np.hypot(*xy.T).max()), 1.0)
-    barred = {}
+    barred: dict[str, NDArray[np.bool_]] = {}
     for step in steps:
         shape = step.draw(reach, max(1e-4, 4e-7 * reach))
         shapely.prepare(shape)
@@ -231,7 +232,7 @@ def _sift_plots(
         nearest = projection.to_lonlat(fixed_xy[tree.nearest(points)])
         barred[_setback_name(rules)] = GEOD.inv(lon, lat, *nearest.T)[2] < rules.setback_km * 1000
 
-    def kept(names: Sequence[str]) -> Floats:
+    def kept(names: Sequence[str]) -> NDArray[np.bool_]:
         return np.asarray(~np.any([np.zeros(len(xy), bool), *(barred[n] for n in names)], axis=0))
 
     names = [name for name in barred if barred[name].any()]

@@ -94,15 +94,17 @@ def _iowa() -> Scenario:
 
 def _iowa_with_two_followers() -> Scenario:
     plain = load("iowa")
-    lagoon = Follower("Sludge lagoon", "well water", NormSpec("l2"), AreaRules(setback_km=15))
+    lagoon = Follower("Sludge lagoon", "well water", NormSpec("l2"))
+    incinerator = plain.followers[0].replace(area=AreaRules(setback_km=25))
     return plain.replace(
         name="Iowa with two followers",
         description=(
-            f"{plain.description} A second company pipes sludge in a straight line to a lagoon, "
-            "and weighs the towns by an illustrative index of how much they rely on wells."
+            f"{plain.description} It must stay clear of those four cities. A second company "
+            "pipes sludge in a straight line to a lagoon, and weighs the towns by an "
+            "illustrative index of how much they rely on wells."
         ),
         budget=80,
-        followers=(*plain.followers, lagoon),
+        followers=(incinerator, lagoon),
     )
 
 

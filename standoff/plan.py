@@ -129,7 +129,9 @@ class Plan:
         """Km from each follower, in its own norm, to every site, open or not: shape (K, sites)."""
         scenario = self.scenario
         norms = (scenario.norm_of(k).to_norm() for k in range(len(self.points)))
-        return np.array([norm(scenario.xy - x) for norm, x in zip(norms, self.points, strict=True)])
+        km = np.array([norm(scenario.xy - x) for norm, x in zip(norms, self.points, strict=True)])
+        km[km < 1e-9] = 0  # A follower on a site is off it only by rounding.
+        return km
 
     @cached_property
     def placements(self) -> tuple[Placement, ...]:

@@ -75,7 +75,7 @@ class Projection:
     def to_km(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         """Points of shape (n, 2) on the plane."""
         lons, lats = np.atleast_1d(lon).astype(float), np.atleast_1d(lat).astype(float)
-        xy = np.column_stack(self._proj(lons, lats)) / 1000
+        xy: Floats = np.column_stack(self._proj(lons, lats)) / 1000
         # The antipode is the whole rim, so PROJ gives it no position. Any point there will do.
         xy[~np.isfinite(xy[:, 0] + xy[:, 1])] = (RIM_KM, 0.0)
         return xy
@@ -83,17 +83,17 @@ class Projection:
     def to_lonlat(self, xy: ArrayLike) -> Floats:
         """Longitude and latitude, shape (n, 2), of points on the plane."""
         points = np.asarray(xy, dtype=float).reshape(-1, 2)
-        lonlat = np.column_stack(self._proj(*(points.T * 1000), inverse=True))
+        lonlat = self._unproject(points)
         beyond = ~np.isfinite(lonlat[:, 0] + lonlat[:, 1])
         if beyond.any():
             on_rim = points[beyond] * (RIM_KM / np.hypot(*points[beyond].T))[:, None]
-            lonlat[beyond] = np.column_stack(self._proj(*(on_rim.T * 1000), inverse=True))
+            lonlat[beyond] = self._unproject(on_rim)
         return lonlat
 
     def unwrap(self, lon: ArrayLike) -> Floats:
         """Longitudes within 180° of the centre, so that neighbours stay neighbours."""
         lons = np.asarray(lon, dtype=float)
-        return lons - 360 * np.round((lons - self.lon) / 360)
+        return np.asarray(lons - 360 * np.round((lons - self.lon) / 360))
 
     def serves_as_well_as(self, best: "Projection", lon: Floats, lat: Floats) -> bool:
         """Whether to keep this plane for edited sites, so that small edits move no other figure."""
@@ -104,6 +104,9 @@ class Projection:
         if shift > 100 or turn > _TOLERATED_TURN:
             return False
         return worst_error(self.to_km(lon, lat)) <= TOLERATED_ERROR / 2
+
+    def _unproject(self, xy: Floats) -> Floats:
+        return np.column_stack(self._proj(xy[:, 0] * 1000, xy[:, 1] * 1000, inverse=True))
 
     @cached_property
     def _proj(self) -> pyproj.Proj:
@@ -123,7 +126,7 @@ def worst_error(xy: Floats) -> float:
 def wrap(lon: ArrayLike) -> Floats:
     """Longitudes brought into −180…180, and left to the last bit where they already are."""
     lons = np.asarray(lon, dtype=float)
-    return lons - 360 * np.round(lons / 360)
+    return np.asarray(lons - 360 * np.round(lons / 360))
 
 
 def longitude_span(lon: Floats) -> tuple[float, float]:

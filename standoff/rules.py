@@ -15,10 +15,10 @@ from standoff import checks, wording
 from standoff.norm_spec import NormSpec
 
 
+@dataclass(frozen=True)
 class _Replaceable:
-    def replace(self: Any, **changes: Any) -> Self:
-        changed: Self = dataclasses.replace(self, **changes)
-        return changed
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
 
 
 @dataclass(frozen=True)

@@ -181,7 +181,7 @@ class Scenario:
             fixed=self.xy[fixed],
             fixed_weights=weights[:, fixed],
             norm=[self.norm_of(k).to_norm() for k in followers],
-            area=[area and area.for_solver for area in areas],
+            area=[area.for_solver if area else None for area in areas],
             locked_in=self.candidate_indices(self.locked_in),
             locked_out=self.candidate_indices(self.locked_out),
             quotas=self._quotas(),

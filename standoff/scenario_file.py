@@ -107,13 +107,15 @@ def from_settings_data(data: Any, sites: Sites) -> Scenario:
         locks = ("locked_in", "locked_out")
         _known(data, (*_PLAIN, *locks, "format", "version", "norm", "solver", "followers", "rules"))
         rules = _fields(data.get("rules", {}), LeaderRules)
-        groups = [GroupRule(**_fields(group, GroupRule)) for group in rules.get("groups", ())]
+        rules["groups"] = [
+            GroupRule(**_fields(group, GroupRule)) for group in rules.get("groups", ())
+        ]
         return Scenario(
             sites=sites,
             budget=data["budget"],
             norm=_norm(data["norm"]),
             followers=tuple(_follower(follower) for follower in data.get("followers", [{}])),
-            rules=LeaderRules(**rules | {"groups": groups}),
+            rules=LeaderRules(**rules),
             **{key: data[key] for key in (*_PLAIN, *locks) if key in data and key != "budget"},
             **_known(data.get("solver", {}), _SOLVER),
         )
@@ -148,8 +150,10 @@ def _follower(data: Any) -> Follower:
         zones = (_fields(zone, Zone) for zone in area.get(key, ()))
         area[key] = [Zone(zone["name"], shapely.geometry.shape(zone["geometry"])) for zone in zones]
     area["plots"] = [Plot(**_fields(plot, Plot)) for plot in area.get("plots", ())]
-    norm = None if fields.get("norm") is None else _norm(fields["norm"])
-    return Follower(**fields | {"area": AreaRules(**area), "norm": norm})
+    fields["area"] = AreaRules(**area)
+    if fields.get("norm") is not None:
+        fields["norm"] = _norm(fields["norm"])
+    return Follower(**fields)
 
 
 def _fields(data: Any, kind: Any) -> dict[str, Any]:

@@ -18,7 +18,7 @@ FAULT, MISTAKE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break with the next flag that starts alike.
-        super().__init__(**settings | {"allow_abbrev": False})
+        super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
         raise StandoffError(f"{message}. See `{self.prog} --help`.")
@@ -26,9 +26,12 @@ class _Parser(argparse.ArgumentParser):
 
 class _ShowVersion(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
+        from importlib.metadata import PackageNotFoundError, version
 
-        print(f"standoff {version('standoff')}")
+        try:
+            print(f"standoff {version('standoff')}")
+        except PackageNotFoundError:
+            print("standoff, run from its source folder")
         parser.exit()
 
 

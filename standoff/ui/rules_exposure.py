@@ -33,23 +33,29 @@ def exposure_layers(plan: Plan) -> list[Layer]:
     ]
 
 
+def exposure_controls(plan: Plan) -> None:
+    picks = _picks(plan)
+    radius, column = exposure_choices(plan)
+    distance_input(
+        "Radius", radius, lambda km: picks.update(radius=km), key="exposure-radius", width=170
+    )
+    bound(
+        st.selectbox,
+        "Distances for each",
+        column or _BY_ROLE,
+        lambda picked: picks.update(column=picked),
+        key="exposure-column",
+        options=[_BY_ROLE, *plan.scenario.sites.columns],
+        format_func=lambda name: name or "role (fixed or chosen)",
+        width=240,
+    )
+
+
 def exposure_panel(plan: Plan) -> None:
-    unit, picks = workspace.unit(), _picks(plan)
+    unit = workspace.unit()
     radius, column = exposure_choices(plan)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        distance_input(
-            "Radius", radius, lambda km: picks.update(radius=km), key="exposure-radius", width=170
-        )
-        bound(
-            st.selectbox,
-            "Distances for each",
-            column or _BY_ROLE,
-            lambda picked: picks.update(column=picked),
-            key="exposure-column",
-            options=[_BY_ROLE, *plan.scenario.sites.columns],
-            format_func=lambda name: name or "role (fixed or chosen)",
-            width=240,
-        )
+        exposure_controls(plan)
         st.caption("A plan can be good on average and still bad for one town.")
     for k, placed in enumerate(plan.placements):
         near = exposure.within(plan, radius, k)
@@ -67,8 +73,8 @@ def exposure_panel(plan: Plan) -> None:
 
 
 def _picks(plan: Plan) -> dict[str, float | str | None]:
-    picks: dict[str, float | str | None]
-    picks = st.session_state.setdefault(f"exposure-picks-{plan.scenario.crs}", {})
+    key = f"exposure-picks-{plan.scenario.crs}"
+    picks: dict[str, float | str | None] = st.session_state.setdefault(key, {})
     return picks
 
 

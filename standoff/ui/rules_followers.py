@@ -11,9 +11,9 @@ from standoff import areas, style, wording
 from standoff.rules import AreaRules, Follower, Zone
 from standoff.scenario import Scenario
 from standoff.sites.options import Question
-from standoff.ui import map_view, workspace
+from standoff.ui import jobs, map_view, workspace
 from standoff.ui.norm_editor import norm_editor
-from standoff.ui.rules_widgets import distance_input, removable, unused_name
+from standoff.ui.rules_widgets import distance_input, refusable, removable, unused_name
 from standoff.ui.text import plain
 from standoff.ui.widgets import attempt, bound
 
@@ -30,10 +30,12 @@ def followers_panel(scenario: Scenario) -> None:
             if len(scenario.followers) > 1:
                 _heading(k, follower)
             _area_controls(scenario, k)
-            with st.expander("Name, weights and distance", key=f"follower-more-{k}"):
+            with st.expander(
+                "Name, weights and distance", key=f"follower-more-{k}", on_change="rerun"
+            ):
                 _identity(scenario, k)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.button("Add a follower", icon=":material/add:", on_click=attempt, args=[_add_follower])
+        st.button("Add a follower", icon=":material/add:", on_click=refusable(_add_follower))
         st.caption(
             "Followers do not compete for space: each takes its own best place, even the same "
             "one, and their scores add up."
@@ -50,8 +52,7 @@ def _heading(k: int, follower: Follower) -> None:
             icon=":material/close:",
             type="tertiary",
             key=f"follower-remove-{k}",
-            on_click=attempt,
-            args=[partial(_remove_follower, k)],
+            on_click=refusable(partial(_remove_follower, k)),
         )
 
 
@@ -125,6 +126,7 @@ def _area_controls(scenario: Scenario, k: int) -> None:
                 ],
             )
         if st.button("Upload", icon=":material/upload:", key=f"follower-upload-{k}"):
+            jobs.hold_reruns()
             _upload_dialog(k)
     _rules_in_force(k, area)
 
@@ -148,9 +150,10 @@ def _rules_in_force(k: int, area: AreaRules) -> None:
             st.caption(f":orange[:material/info:] {plain(note)}")
 
 
-@st.dialog("Upload an area or plots")
+@st.dialog("Upload an area or plots", on_dismiss="rerun")
 def _upload_dialog(k: int) -> None:
-    from standoff import area_files
+    from standoff import area_files  # The readers are slow to import, and seldom needed here.
+    from standoff.ui.importer_crs import crs_picker
 
     kind = st.radio(
         "The file holds",
@@ -166,16 +169,16 @@ def _upload_dialog(k: int) -> None:
         "GeoJSON, GeoPackage, KML, a shapefile's parts or zip, GeoParquet, or a table",
         accept_multiple_files=True,
     )
-    with st.container(horizontal=True):
-        crs = st.text_input("Coordinate system", placeholder="If the file states none")
-        layer = st.text_input("Layer or sheet", placeholder="If there are several")
+    with st.expander("If the file states no coordinate system, or has several layers"):
+        crs = crs_picker("area-crs")
+        layer = st.text_input("Layer or sheet").strip() or None
     if not files:
         return
     read = area_files.read_plots if kind == "plots" else area_files.read_zone
     try:
-        found, notes = read(files, crs.strip() or None, layer.strip() or None)
+        found, notes = read(files, crs, layer)
     except Question as question:
-        mend = {"crs": " Enter its name or EPSG code above.", "layer": " Enter one above."}
+        mend = {"crs": " Choose its coordinate system above.", "layer": " Enter one above."}
         st.error(plain(question.cause + mend.get(question.option, "")))
         return
     except StandoffError as error:

@@ -10,8 +10,8 @@ from standoff import wording
 from standoff.rules import GroupRule
 from standoff.scenario import Scenario
 from standoff.ui import workspace
-from standoff.ui.rules_widgets import distance_input, removable
-from standoff.ui.widgets import NUMBER_FORMAT, attempt, bound
+from standoff.ui.rules_widgets import distance_input, refusable, removable
+from standoff.ui.widgets import NUMBER_FORMAT, bound
 
 _EACH = ""  # No group has a blank value.
 _MOST_GROUPS_LISTED = 2000
@@ -40,8 +40,7 @@ def leader_panel(scenario: Scenario) -> None:
             "Add a limit per group",
             icon=":material/add:",
             disabled=not columns,
-            on_click=attempt,
-            args=[_add_group],
+            on_click=refusable(_add_group),
         )
         st.caption(
             "Numbers of sites or a spending cap for each district, type or other group."
@@ -114,8 +113,7 @@ def _group_controls(scenario: Scenario, index: int, rule: GroupRule) -> None:
             icon=":material/close:",
             type="tertiary",
             key=f"{key}-remove",
-            on_click=attempt,
-            args=[partial(_remove_group, index)],
+            on_click=refusable(partial(_remove_group, index)),
         )
     with st.container(horizontal=True):
         _counts(rule.min_sites, rule.max_sites, change, "per group", key=key)

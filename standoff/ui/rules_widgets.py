@@ -30,6 +30,15 @@ def distance_input(
     )
 
 
+def refusable(change: Callable[[], object]) -> Callable[[], None]:
+    """A button's callback that shows why its change is refused, if it is."""
+
+    def callback() -> None:
+        attempt(change)
+
+    return callback
+
+
 def removable(icon: str, text: str, remove: Callable[[], object], *, key: str) -> None:
     """One rule in force, as a line of plain text with a button that takes it away."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -39,8 +48,7 @@ def removable(icon: str, text: str, remove: Callable[[], object], *, key: str) -
             icon=":material/close:",
             type="tertiary",
             key=key,
-            on_click=attempt,
-            args=[remove],
+            on_click=refusable(remove),
         )
 
 
