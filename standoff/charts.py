@@ -10,6 +10,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from solver.arrays import Floats
 from standoff import style, wording
 from standoff.analyses.trade_off import Sweep
 from standoff.analyses.trade_off_words import sweep_headings, sweep_table
@@ -128,12 +129,16 @@ def bar_chart(
     title: str,
     texts: Sequence[str],
     legend: bool = True,
+    most: float = 0.0,
 ) -> Any:
-    """Bars in the order given, coloured by their kind, each with its text at its end."""
+    """Bars in the order given, coloured by their kind, each with its text at its end.
+
+    The scale reaches `most` at least, so that two charts can share one.
+    """
     bars = pd.DataFrame({"site": labels, "value": values, "kind": kinds, "text": texts})
     bars["rank"], bars["end"] = bars.index, bars["value"].clip(lower=0)
     # Room for the text beyond the longest bar.
-    domain = [min(0, *values), 1.3 * max(values) if max(values) > 0 else 1]
+    domain = [min(0, *values), 1.45 * max(most, *values) or 1]
     axis = alt.Axis(labels=False, ticks=False, grid=False, domain=False)
     x = alt.X("value:Q", title=None, scale=alt.Scale(domain=domain, nice=False), axis=axis)
     shown = {kind: color for kind, color in colors.items() if kind in kinds}
@@ -150,6 +155,24 @@ def bar_chart(
         ),
     )
     return styled(chart.properties(title=title, height=alt.Step(22)))
+
+
+def regret_chart(regrets: Floats) -> Any:
+    """How many draws have each regret."""
+    counts, edges = np.histogram(regrets, bins=15, range=(0, float(regrets.max()) or 0.01))
+    bins = pd.DataFrame({"low": edges[:-1], "high": edges[1:], "draws": counts})
+    chart = (
+        alt.Chart(bins)
+        .mark_rect(color=style.SKY, stroke=style.WHITE)
+        .encode(
+            alt.X("low:Q", title="Regret").axis(format=".2~p", grid=False, tickCount=6),
+            alt.X2("high"),
+            alt.Y("draws:Q", title="Draws").axis(tickCount=3, tickMinStep=1),
+            alt.Y2(datum=0),
+            tooltip=[alt.Tooltip("draws:Q", title="Draws")],
+        )
+    )
+    return styled(chart.properties(height=130))
 
 
 def _site_axis(*, grid: bool) -> alt.Y:

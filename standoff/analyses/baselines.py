@@ -20,6 +20,7 @@ class Trial:
     """
 
     evaluation: Evaluation
+    best: Solution
     broken: tuple[str, ...]
     shortfall: float
     most_shortfall: float
@@ -44,6 +45,7 @@ def try_plan(problem: Problem, chosen: Indices | list[int], best: Solution) -> T
     evaluation = evaluate(problem, chosen)
     return Trial(
         evaluation,
+        best,
         tuple(problem.violations(evaluation.chosen)),
         shortfall(evaluation.objective, best.objective),
         shortfall(evaluation.objective, best.bound),

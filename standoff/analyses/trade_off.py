@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from solver import Evaluation, Problem, Solution, StandoffError, solve, solve_budgets
-from solver.arrays import Indices, as_amount
+from solver.arrays import Floats, Indices, as_amount
 from standoff import checks
 from standoff.analyses.effort import TIE, Effort, Outcome, Stop
 
@@ -40,7 +40,7 @@ class Drop:
     """A site that is in the plan at one budget, and not at the next, `budget`.
 
     `entered` came in at that budget. The distances are the site's from the follower in the two
-    plans. `blocked_by` are the rules that keeping it as well would break.
+    plans, and `if_kept` is the new plan with the site as well.
     """
 
     site: int
@@ -48,7 +48,7 @@ class Drop:
     entered: Indices
     distance_before: float
     distance_after: float
-    blocked_by: tuple[str, ...]
+    if_kept: Indices
     returns_at: float | None
 
 
@@ -76,11 +76,20 @@ class Sweep:
         sites, times = np.unique(np.concatenate([[], *opened]), return_counts=True)
         return np.asarray(sites[times == len(opened)], dtype=np.intp)
 
+    def path(self, follower: int = 0) -> list[tuple[float, Floats]]:
+        """Each place that the follower moves to as the budget grows, and from which budget."""
+        stops: list[tuple[float, Floats]] = []
+        for budget, plan in self.plans:
+            place = plan.followers[follower]
+            has_moved = not stops or not np.array_equal(place, stops[-1][1])
+            if has_moved and open_weights(self.problem, plan)[follower]:
+                stops.append((budget, place))
+        return stops
+
     def drops(self) -> Iterator[Drop]:
         """Every time that a site leaves the plan as the budget grows."""
         plans = self.plans
         for position, ((_, before), (budget, after)) in enumerate(pairwise(plans)):
-            problem = self.problem.replace(budget=budget)
             entered = np.setdiff1d(after.chosen, before.chosen)
             for site in np.setdiff1d(before.chosen, after.chosen):
                 later = (at for at, plan in plans[position + 2 :] if site in plan.chosen)
@@ -88,9 +97,9 @@ class Sweep:
                     site=int(site),
                     budget=budget,
                     entered=entered,
-                    distance_before=site_distance(problem, site, before),
-                    distance_after=site_distance(problem, site, after),
-                    blocked_by=tuple(problem.violations(np.append(after.chosen, site))),
+                    distance_before=site_distance(self.problem, site, before),
+                    distance_after=site_distance(self.problem, site, after),
+                    if_kept=np.union1d(after.chosen, [site]),
                     returns_at=next(later, None),
                 )
 
@@ -167,9 +176,15 @@ def default_budgets(problem: Problem) -> list[float]:
     return sorted({*spread_budgets(*default_range(problem)), problem.budget})
 
 
+def open_weights(problem: Problem, plan: Evaluation) -> Floats:
+    """The weight of the open sites for each follower. With none, it is as happy anywhere."""
+    totals: Floats = problem.weights[:, plan.chosen].sum(axis=1) + problem.fixed_weights.sum(axis=1)
+    return totals
+
+
 def mean_distance(problem: Problem, plan: Evaluation) -> float:
     """The weighted mean over open sites and followers; NaN when no open site has weight."""
-    weight = float(problem.weights[:, plan.chosen].sum() + problem.fixed_weights.sum())
+    weight = float(open_weights(problem, plan).sum())
     return plan.objective / weight if weight else math.nan
 
 

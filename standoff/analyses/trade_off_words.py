@@ -4,24 +4,16 @@ The text is plain. Whoever shows it as Markdown or HTML escapes it.
 """
 
 import math
-from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from standoff import wording
+from standoff.analyses.naming import broken_rules, labels_of, list_sites, names_of
 from standoff.analyses.target import LeastBudget
 from standoff.analyses.trade_off import Drop, Step, Sweep
 from standoff.plan import Plan
 from standoff.scenario import Scenario
-from standoff.sites.columns import unique_names
-
-
-def names_of(scenario: Scenario, candidates: Iterable[int] | NDArray[Any]) -> list[str]:
-    rows = scenario.candidate_rows[np.fromiter(candidates, dtype=np.intp)]
-    return list(scenario.sites.names[rows])
 
 
 def plan_at(scenario: Scenario, step: Step) -> Plan | None:
@@ -65,7 +57,7 @@ def membership_table(scenario: Scenario, sweep: Sweep) -> pd.DataFrame:
     for column, (_, plan) in enumerate(plans):
         chosen[np.searchsorted(sites, plan.chosen), column] = True
     order = np.lexsort((chosen.argmax(axis=1), -chosen.sum(axis=1))) if plans else sites
-    names = unique_names(names_of(scenario, sites[order]))
+    names = labels_of(scenario, sites[order])
     return pd.DataFrame(chosen[order], index=names, columns=[budget for budget, _ in plans])
 
 
@@ -132,15 +124,15 @@ def describe_always_in(scenario: Scenario, sweep: Sweep) -> str:
 
 def describe_drop(scenario: Scenario, drop: Drop, unit: str = "km") -> str:
     """Why a site leaves the plan; it follows the site's name and the budget."""
-    entered = wording.listing(names_of(scenario, drop.entered), most=3)
+    entered = list_sites(scenario, drop.entered, most=3)
     text = f"Makes way for {entered}." if entered else "Is no longer needed."
     before, after = (wording.distance(d, unit) for d in (drop.distance_before, drop.distance_after))
     # Smaller moves do not explain anything.
     if drop.distance_after < 0.95 * drop.distance_before:
         who = "follower moves" if len(scenario.followers) == 1 else "followers move"
         text += f" The {who} towards it, from {before} to {after}, so it adds less."
-    if drop.blocked_by:
-        text += f" Keeping it too would break {drop.blocked_by[0]}."
+    if broken := broken_rules(scenario.replace(budget=drop.budget), drop.if_kept, unit):
+        text += f" Keeping it too would break {' and '.join(broken[:2])}."
     if drop.returns_at is not None:
         text += f" It is back at {wording.amount(drop.returns_at)}."
     return text

@@ -73,6 +73,7 @@ def _spread(scenario: "Scenario", args: argparse.Namespace) -> list[float]:
 
 def _run_sweep(scenario: "Scenario", budgets: list[float] | None, args: argparse.Namespace) -> None:
     from standoff.analyses import trade_off_words as words
+    from standoff.analyses.naming import names_of
     from standoff.analyses.trade_off import sweep_budgets
 
     with interruptible() as stop:
@@ -95,7 +96,7 @@ def _run_sweep(scenario: "Scenario", budgets: list[float] | None, args: argparse
             {
                 "complete": sweep.complete,
                 "steps": [_step_data(scenario, step) for step in sweep.steps],
-                "always_in": words.names_of(scenario, sweep.always_in),
+                "always_in": names_of(scenario, sweep.always_in),
             }
         )
         return

@@ -1,0 +1,7 @@
+"""Trade-off: the best plan at each of many budgets."""
+
+from standoff.ui import frame
+from standoff.ui.analysis import trade_off
+
+scenario = frame.start_page("Trade-off", "What does more money buy, and which sites stay in?")
+trade_off.show(scenario)

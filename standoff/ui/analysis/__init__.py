@@ -1,0 +1,1 @@
+"""The pages that question a plan. Each is a thin view of a function in `standoff.analyses`."""

@@ -1,0 +1,142 @@
+"""What the analysis pages share: running an analysis, and showing its figures and maps."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+import streamlit as st
+
+from solver import Evaluation, Problem, StandoffError
+from standoff import facts, maps, style, wording
+from standoff.analyses.effort import Limits
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import jobs, workspace
+from standoff.ui.text import plain
+
+Result = TypeVar("Result")
+
+MAP_HEIGHT = 540
+# Work that is expected to take longer than this many seconds waits to be asked for.
+_UNASKED_SECONDS = 60
+
+
+def require_problem(scenario: Scenario) -> Problem:
+    """The scenario's problem. If there is nothing to analyse, say why and end the page."""
+    if not len(scenario.candidate_rows):
+        st.info("There are no candidate sites yet. Add some on the Plan page.")
+        st.stop()
+    try:
+        return scenario.problem
+    except StandoffError as error:
+        st.error(plain(f"{error} Mend it on the Plan page."), icon=":material/block:")
+        st.stop()
+
+
+def run_key(scenario: Scenario, plan: Plan | None, *settings: Hashable) -> Hashable:
+    """All that a result depends on. Solving again after a stop can give another plan or proof."""
+    return (scenario.fingerprint, plan and (plan.chosen.tobytes(), plan.status), *settings)
+
+
+def analyse(
+    name: str,
+    key: Hashable,
+    scenario: Scenario,
+    work: Callable[[Callable[[Any], None], Limits], Result],
+    describe: Callable[[Any], tuple[float, str]],
+    *,
+    seconds: float = 0.0,
+) -> Result | None:
+    """The result of `work(progress, limits)` for this key, or None while there is none.
+
+    `describe` words the latest progress, which is None at first. `seconds` is how long the work
+    may take, by the time that the plan itself took.
+    """
+
+    def run(job: jobs.Job[Result]) -> Result:
+        limits = Limits(gap=scenario.gap, time_limit=scenario.time_limit, stop=job.should_stop)
+        return work(job.report, limits)
+
+    def start() -> jobs.Job[Result]:
+        return jobs.start(name, key, run)
+
+    def start_again() -> None:
+        jobs.forget(name)
+        start()
+
+    with st.empty(), st.container():
+        if seconds > _UNASKED_SECONDS and jobs.find(name, key) is None:
+            minutes = wording.count(round(seconds / 60), "minute")
+            st.caption(f"This may take {minutes}. You can stop it and keep what is finished.")
+            st.button("Start", key=f"start-{name}", type="primary", on_click=start_again)
+            return None
+        job = start()
+        if jobs.show_progress(job, lambda job: describe(job.latest)):
+            return None
+        job.wait()
+        if job.error:
+            st.error(plain(job.error), icon=":material/block:")
+        if job.stopped:
+            st.button(
+                "Run again", key=f"again-{name}", icon=":material/replay:", on_click=start_again
+            )
+        return job.result
+
+
+def seconds_for(plan: Plan | None, solves: int) -> float:
+    return solves * plan.solution.seconds if plan and plan.solution else 0.0
+
+
+def finding(text: str) -> None:
+    """The sentence that a page is there for."""
+    st.markdown(f"##### {plain(text)}", anchors=False)
+
+
+def cautions(texts: Sequence[str]) -> None:
+    if texts:
+        st.caption(":orange[:material/info:] " + plain(" ".join(texts)))
+
+
+def chart(drawn: Any, **options: Any) -> None:
+    st.altair_chart(drawn, width="stretch", theme=None, **options)
+
+
+def figures_row(plan: Plan) -> None:
+    """Score, mean and nearest distance, and spending."""
+    unit = workspace.unit()
+    lines = {figure.label: figure for figure in facts.figures(plan, unit)}
+    shown = {
+        f"Score ({wording.score_unit(unit)})": wording.compact(lines["Score"].value or 0),
+        "Mean distance": lines["Mean distance"].text,
+        "Nearest open site": wording.distance(plan.nearest_km, unit),
+        f"Cost of {wording.count(len(plan.chosen), 'site')}": lines["Spent"].text,
+    }
+    with st.container(horizontal=True, gap="medium"):
+        for label, text in shown.items():
+            st.metric(label, text, width="content")
+
+
+def as_plan(scenario: Scenario, found: Evaluation) -> Plan:
+    return Plan(scenario, found.chosen, found.followers, found.scores, found.objective, found.cost)
+
+
+def swap_layers(current: Plan, other: Plan) -> list[maps.Layer]:
+    """What stays, goes and comes in between two plans of the same sites, and both followers."""
+    scenario, unit = current.scenario, workspace.unit()
+    before, after = current.chosen_rows, other.chosen_rows
+    kinds = (
+        (np.setdiff1d(scenario.candidate_rows, np.union1d(before, after)), style.CANDIDATE),
+        (scenario.fixed_rows, style.FIXED),
+        (np.intersect1d(before, after), style.BOTH.named("Stays")),
+        (np.setdiff1d(before, after), replace(style.ONLY_B, label="Goes", color=style.ORANGE)),
+        (np.setdiff1d(after, before), replace(style.ONLY_A, label="Comes in", color=style.GREEN)),
+    )
+    earlier = style.IDLE_FOLLOWER.named("Follower in the current plan")
+    return [
+        *maps.rule_layers(scenario),
+        *(maps.site_layer(scenario.sites, rows, mark) for rows, mark in kinds),
+        *maps.lock_layers(scenario),
+        *maps.follower_layers(current, unit=unit, mark=replace(earlier, size=15)),
+        *maps.follower_layers(other, unit=unit),
+    ]

@@ -1,0 +1,237 @@
+"""The Trade-off page: what more money buys, and the least budget for a score."""
+
+from itertools import islice
+
+import numpy as np
+import streamlit as st
+
+from solver import StandoffError
+from standoff import charts, maps, style, wording
+from standoff.analyses import trade_off_words as words
+from standoff.analyses.naming import names_of
+from standoff.analyses.target import least_budget
+from standoff.analyses.trade_off import (
+    MOST_STEPS,
+    Step,
+    Sweep,
+    default_range,
+    spread_budgets,
+    sweep_budgets,
+)
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import jobs, widgets, workspace
+from standoff.ui.analysis import choices, parts
+from standoff.ui.map_view import show_map
+from standoff.ui.text import plain
+
+_RANGE = ("lowest budget", "highest budget", "budgets")
+_MOST_SITES, _MOST_DROPS = 60, 60
+
+
+def show(scenario: Scenario) -> None:
+    parts.require_problem(scenario)
+    with st.container():
+        plan = jobs.plan_if_ready(scenario)
+    left, right = st.container(key="analysis").columns(2, gap="large")
+    with left:
+        sweep = _ask_and_sweep(scenario, plan)
+    with right:
+        with st.container(gap="xsmall"):
+            picked = _pick_budget(scenario, sweep) if sweep and sweep.steps else None
+        layers = _layers(scenario, sweep, picked)
+        show_map(layers, key="trade-off-map", height=430, unit=workspace.unit())
+    if sweep is None or picked is None:
+        return
+    with left:
+        _curves(sweep, picked)
+    st.markdown("#### What would a score cost?", anchors=False)
+    _target(scenario, plan, sweep)
+    if sweep.plans:
+        _sites_by_budget(scenario, sweep, picked)
+    with st.expander("All the figures"):
+        table = words.sweep_table(sweep, workspace.unit())
+        st.dataframe(table.rename(columns=words.sweep_headings(workspace.unit())), hide_index=True)
+
+
+def finished_sweep(scenario: Scenario) -> Sweep | None:
+    """The complete sweep that this page last showed, if it was for exactly this scenario."""
+    fingerprint, sweep = st.session_state.get("finished-sweep", (None, None))
+    return sweep if fingerprint == scenario.fingerprint else None
+
+
+def _ask_and_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
+    defaults = default_range(scenario.problem)
+    step = defaults[1] / (defaults[2] - 1)
+    money = {"min_value": 0.0, "step": step, "format": widgets.NUMBER_FORMAT, "width": 150}
+    counts = {"min_value": 2, "max_value": MOST_STEPS, "width": 130}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        lowest = choices.ask(st.number_input, "Lowest budget", _RANGE[0], defaults[0], **money)
+        highest = choices.ask(st.number_input, "Highest budget", _RANGE[1], defaults[1], **money)
+        steps = choices.ask(st.number_input, "Budgets to try", _RANGE[2], defaults[2], **counts)
+        if (lowest, highest, steps) != defaults:
+            st.button("Reset", type="tertiary", on_click=choices.forget, args=_RANGE)
+    try:
+        budgets = set(spread_budgets(lowest, highest, steps))
+    except StandoffError as error:
+        st.error(plain(error))
+        return None
+    if lowest <= scenario.budget <= highest:
+        budgets.add(scenario.budget)
+    known = plan.solution if plan else None
+
+    def describe(so_far: Sweep | None) -> tuple[float, str]:
+        done = len(so_far.steps) if so_far else 0
+        return done / len(budgets), f"Solved {done} of {len(budgets)} budgets."
+
+    sweep = parts.analyse(
+        "sweep",
+        parts.run_key(scenario, plan, frozenset(budgets)),
+        scenario,
+        lambda progress, limits: sweep_budgets(
+            scenario.problem, budgets, known=known, progress=progress, **limits
+        ),
+        describe,
+        seconds=parts.seconds_for(plan, len(budgets)),
+    )
+    if sweep:
+        if sweep.steps:
+            parts.finding(words.describe_sweep(sweep, workspace.unit()))
+        parts.cautions(words.sweep_cautions(sweep))
+        if sweep.complete and sweep.plans:
+            st.session_state["finished-sweep"] = (scenario.fingerprint, sweep)
+    return sweep
+
+
+def _pick_budget(scenario: Scenario, sweep: Sweep) -> Step:
+    steps = {step.budget: step for step in sweep.steps}
+    usable = [budget for budget, _ in sweep.plans] or list(steps)
+    budget = min(usable, key=lambda each: abs(each - scenario.budget))
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        if len(steps) > 1:
+            label = "Show the plan for a budget of"
+            look = {"options": list(steps), "format_func": wording.amount}
+            budget = choices.ask(st.select_slider, label, "picked budget", budget, **look)
+        _use_button("Use this budget", scenario, budget if steps[budget].solution else None)
+    if plan := words.plan_at(scenario, steps[budget]):
+        parts.figures_row(plan)
+        if not steps[budget].outcome.proved:
+            parts.cautions([f"This plan is {plan.proof}."])
+    else:
+        st.warning(plain(steps[budget].outcome.reason))
+    return steps[budget]
+
+
+def _use_button(label: str, scenario: Scenario, budget: float | None) -> None:
+    def use() -> None:
+        # The range follows the scenario's budget, and should not jump under the user's hand.
+        for name, default in zip(_RANGE, default_range(scenario.problem), strict=True):
+            choices.keep(name, choices.kept(name, default))
+        choices.keep("picked budget", budget)
+        workspace.update(workspace.current().replace(budget=budget), "the budget")
+
+    hint = "Make it the scenario's budget, on every page."
+    st.button(label, on_click=use, disabled=budget in (None, scenario.budget), help=hint)
+
+
+def _curves(sweep: Sweep, picked: Step) -> None:
+    def pick() -> None:
+        for point in st.session_state["curves"]["selection"][charts.PICK]:
+            choices.keep("picked budget", float(point["budget"]))
+
+    if sweep.plans:
+        drawn = charts.trade_off_chart(sweep, workspace.unit(), marked=picked.budget)
+        parts.chart(drawn, key="curves", on_select=pick)
+        st.caption(
+            "Click a point to see its plan. The score is a sum and never falls; the mean can."
+        )
+
+
+def _layers(scenario: Scenario, sweep: Sweep | None, picked: Step | None) -> list[maps.Layer]:
+    plan = words.plan_at(scenario, picked) if picked else None
+    if sweep is None or plan is None:
+        return maps.scenario_layers(scenario)
+    layers = maps.plan_layers(plan, unit=workspace.unit())
+    stars = len(maps.follower_layers(plan))
+    paths: list[maps.Layer] = []
+    for k, who in enumerate(scenario.followers):
+        if stops := sweep.path(k):
+            lon, lat = scenario.projection.to_lonlat(np.array([place for _, place in stops])).T
+            names = [f"From a budget of {wording.amount(budget)}" for budget, _ in stops]
+            mark = style.follower_mark(k, f"{who.name}, as the budget grows")
+            paths += maps.path_layer(lon, lat, mark, names=names)
+    return layers[: len(layers) - stars] + paths + layers[len(layers) - stars :]
+
+
+def _target(scenario: Scenario, plan: Plan | None, sweep: Sweep) -> None:
+    unit = workspace.unit()
+    scale = wording.km_per(unit)
+    # Where the solves are slow, the search waits until the user names a score.
+    is_easy = sweep.complete and all(step.outcome.proved for step in sweep.steps)
+    example = float(f"{1.2 * plan.objective / scale:.2g}") * scale if plan else 0.0
+    target = choices.kept("target", example if is_easy else None)
+    field, answer = st.columns([1, 3], gap="medium", vertical_alignment="bottom")
+    with field:
+        widgets.bound(
+            st.number_input,
+            f"Target score ({wording.score_unit(unit)})",
+            None if target is None else float(f"{target / scale:.12g}"),
+            lambda value: choices.keep("target", None if value is None else value * scale),
+            key="choice-target",
+            min_value=0.0,
+            step=float(f"{example / scale / 20:.1g}") or 1.0,
+            format=widgets.NUMBER_FORMAT,
+        )
+    if target is None:
+        jobs.forget("target")
+        return
+    with answer:
+        found = parts.analyse(
+            "target",
+            parts.run_key(scenario, None, target),
+            scenario,
+            lambda progress, limits: least_budget(
+                scenario.problem, target, progress=progress, **limits
+            ),
+            lambda so_far: (
+                (tried := so_far.solves if so_far else 0) / (tried + 6),
+                f"Looking for the least budget: {tried} tried.",
+            ),
+        )
+        if found:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(plain(words.describe_least_budget(found, unit)), width="content")
+                if found.solution:
+                    _use_button("Use that budget", scenario, found.budget)
+
+
+def _sites_by_budget(scenario: Scenario, sweep: Sweep, picked: Step) -> None:
+    grid, reasons = st.container(key="analysis-below").columns([3, 2], gap="large")
+    with grid:
+        st.markdown("#### Which sites are in at each budget?", anchors=False)
+        st.markdown(plain(words.describe_always_in(scenario, sweep)))
+        table = words.membership_table(scenario, sweep)
+        if len(table) > _MOST_SITES:
+            st.caption(f"These are the {_MOST_SITES} chosen most often, of {len(table):,}.")
+        if len(table):
+            parts.chart(charts.membership_chart(table.head(_MOST_SITES), marked=picked.budget))
+    with reasons:
+        st.markdown("#### Why do sites drop out?", anchors=False)
+        drops = list(islice(sweep.drops(), _MOST_DROPS + 1))
+        if not drops:
+            st.markdown("None does here: each plan holds all the sites of the one before.")
+            return
+        st.markdown(
+            "More money does not just add sites. A dearer, better site comes within reach, or the "
+            "follower moves and changes what each site is worth. If you build in stages, begin "
+            "with the sites that stay."
+        )
+        lines = [
+            f"- **{plain(names_of(scenario, [drop.site])[0])}, at {wording.amount(drop.budget)}.** "
+            + plain(words.describe_drop(scenario, drop, workspace.unit()))
+            for drop in drops[:_MOST_DROPS]
+        ]
+        with st.container(height=520 if len(lines) > 6 else "content", border=False):
+            st.markdown("\n".join(lines))
+        if len(drops) > _MOST_DROPS:
+            st.caption(f"These are the first {_MOST_DROPS}. Narrow the range to see later ones.")

@@ -1,0 +1,250 @@
+"""The Why this site page: one site decided the other way, locks, and the next best plans."""
+
+import numpy as np
+import streamlit as st
+
+from solver import Solution
+from standoff import charts, maps, style, wording
+from standoff.analyses.naming import labels_of, list_sites
+from standoff.analyses.plan_words import describe_swap, describe_verdict, versus_best
+from standoff.analyses.why import (
+    Alternative,
+    Verdict,
+    default_difference,
+    explain_site,
+    explain_sites,
+    next_best_plans,
+)
+from standoff.plan import Plan
+from standoff.scenario import Scenario
+from standoff.ui import jobs, widgets, workspace
+from standoff.ui.analysis import choices, locks, parts
+from standoff.ui.map_view import Click, show_map
+from standoff.ui.text import plain
+
+_ONE, _NEXT = "One site", "Next best plans"
+_MOST_BARS = 40
+
+
+def show(scenario: Scenario) -> None:
+    parts.require_problem(scenario)
+    with st.container():
+        plan = jobs.plan_if_ready(scenario)
+    left, right = st.container(key="analysis").columns([2, 3], gap="large")
+    site, other = None, None
+    with left:
+        label, tab = choices.tabs("why tab", (_ONE, _NEXT))
+        with tab:
+            if label == _ONE:
+                site = _pick_site(scenario, plan)
+                other = _explain(plan, site) if plan else None
+            elif plan:
+                other = _next_best(plan)
+        locks.lock_summary(scenario)
+    with right:
+        show_map(
+            _layers(scenario, plan, other, site),
+            key="why-map",
+            height=parts.MAP_HEIGHT,
+            unit=workspace.unit(),
+            on_click=lambda click: _select(scenario, click),
+            prompt="Click a site to question or lock it",
+        )
+    losses, table = st.container(key="analysis-below").columns(2, gap="large")
+    with table:
+        st.markdown("#### Lock sites in or out", anchors=False)
+        locks.lock_table(scenario, plan)
+    if plan and len(plan.chosen):
+        with losses:
+            st.markdown("#### Which chosen sites matter most?", anchors=False)
+            _every_site(plan)
+
+
+def _best(plan: Plan) -> Solution:
+    assert plan.solution is not None
+    return plan.solution
+
+
+def _select(scenario: Scenario, click: Click) -> None:
+    if click.site_id is not None:
+        scenario.candidate_indices([click.site_id])  # says so, if the site is a fixed one
+        choices.keep(locks.PICKED, click.site_id)
+        choices.keep("why tab", _ONE)
+
+
+def _pick_site(scenario: Scenario, plan: Plan | None) -> int:
+    """The candidate in question: at first the heaviest of the plan, or of the locks."""
+    problem = scenario.problem
+    first = plan.chosen if plan else problem.locked_in
+    first = first[np.argsort(-problem.weights[:, first].sum(axis=0), kind="stable")]
+    picked = choices.still_candidates(scenario, [choices.kept(locks.PICKED, -1)])
+    site = int([*picked, *first, 0][0])
+    listed = first[: choices.MOST_LISTED]
+    labels = choices.site_options(scenario, listed if site in listed else np.append(listed, site))
+    (site_id,) = choices.ids_of(scenario, np.array([site]))
+    look = {"options": list(labels), "format_func": labels.__getitem__}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choices.ask(st.selectbox, "Site", locks.PICKED, site_id, **look)
+        locks.lock_control(scenario, site_id)
+    return site
+
+
+def _explain(plan: Plan, site: int) -> Verdict | None:
+    scenario, unit = plan.scenario, workspace.unit()
+    row = scenario.candidate_rows[site]
+    facts = [
+        "In the plan" if site in plan.chosen else "Not in the plan",
+        f"weight {wording.amount(scenario.sites.weights[row])}",
+        f"cost {wording.amount(scenario.sites.costs[row])}",
+        *(
+            f"{wording.distance(plan.distances[k, row], unit)} from {placed.name}"
+            for k, placed in enumerate(plan.placements)
+            if not placed.indifferent
+        ),
+    ]
+    st.caption(plain(" · ".join(facts)))
+    verdict = parts.analyse(
+        "site",
+        parts.run_key(scenario, plan, site),
+        scenario,
+        lambda _, limits: explain_site(scenario.problem, _best(plan), site, **limits),
+        lambda _: (0.5, "Solving with this site decided the other way."),
+    )
+    if verdict:
+        finding, detail = describe_verdict(scenario, verdict, unit)
+        parts.finding(finding)
+        st.markdown(plain(detail))
+        _figures_of(scenario, verdict, "The map and these figures show that other plan.")
+    return verdict
+
+
+def _next_best(plan: Plan) -> Alternative | None:
+    scenario, unit = plan.scenario, workspace.unit()
+    scale, usual = wording.km_per(unit), default_difference(scenario.problem, _best(plan))
+    apart = choices.kept("apart", 0.0)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        count = choices.ask(st.number_input, "Plans", "plans", 3, min_value=1, max_value=20)
+        differ_by = choices.ask(
+            st.number_input,
+            "Sites that differ",
+            "differ by",
+            usual,
+            min_value=1,
+            help="Each plan gives up at least this many sites of every plan before it.",
+        )
+        widgets.bound(
+            st.number_input,
+            f"By over ({unit})",
+            float(f"{apart / scale:.6g}"),
+            lambda value: choices.keep("apart", (value or 0) * scale),
+            key="choice-apart",
+            min_value=0.0,
+            step=5.0,
+            format=widgets.NUMBER_FORMAT,
+            help="Swapping a site for a neighbour this near does not count as a difference.",
+        )
+    found = parts.analyse(
+        "next best",
+        parts.run_key(scenario, plan, count, differ_by, apart),
+        scenario,
+        lambda progress, limits: next_best_plans(
+            scenario.problem,
+            _best(plan),
+            count,
+            differ_by=differ_by,
+            apart=apart,
+            progress=progress,
+            **limits,
+        ),
+        lambda so_far: (
+            (done := len(so_far.plans) if so_far else 0) / count,
+            f"Found {done} of {wording.count(count, 'plan')}.",
+        ),
+    )
+    if found is None:
+        return None
+    if len(found.plans) < count:
+        ended = "The search ended before it found another plan."
+        st.caption(
+            "No other plan differs that much and keeps the rules." if found.exhausted else ended
+        )
+    if not found.plans:
+        return None
+    labels = [_plan_label(number, one) for number, one in enumerate(found.plans, start=2)]
+    look = {"options": range(len(labels)), "format_func": labels.__getitem__}
+    shown = found.plans[choices.ask(st.radio, "Show on the map", "next plan", 0, **look)]
+    st.markdown(plain(describe_swap(scenario, shown)))
+    _figures_of(scenario, shown, "")
+    return shown
+
+
+def _plan_label(number: int, alternative: Alternative) -> str:
+    text = (
+        f"**Plan {number}** scores {versus_best(alternative.share_lost)}: "
+        f"{len(alternative.dropped):,} out, {len(alternative.added):,} in"
+    )
+    return text if alternative.proved else f"{text} (not proved)"
+
+
+def _figures_of(scenario: Scenario, alternative: Alternative, caption: str) -> None:
+    if alternative.solution:
+        parts.figures_row(parts.as_plan(scenario, alternative.solution))
+        if caption:
+            st.caption(caption)
+
+
+def _layers(
+    scenario: Scenario, plan: Plan | None, other: Alternative | None, site: int | None
+) -> list[maps.Layer]:
+    if plan is None:
+        layers = maps.scenario_layers(scenario)
+    elif other and other.solution:
+        layers = parts.swap_layers(plan, parts.as_plan(scenario, other.solution))
+    else:
+        layers = maps.plan_layers(plan, unit=workspace.unit())
+    if site is None:
+        return layers
+    sites, row = scenario.sites, scenario.candidate_rows[site]
+    return [*layers, maps.point_layer(sites.lon[row], sites.lat[row], style.SELECTED)]
+
+
+def _every_site(plan: Plan) -> None:
+    scenario, unit, total = plan.scenario, workspace.unit(), len(plan.chosen)
+    verdicts = parts.analyse(
+        "every site",
+        parts.run_key(scenario, plan),
+        scenario,
+        lambda progress, limits: explain_sites(
+            scenario.problem, _best(plan), progress=progress, **limits
+        ),
+        lambda done: (len(done or ()) / total, f"Tried {len(done or ()):,} of {total:,} sites."),
+        seconds=parts.seconds_for(plan, total),
+    )
+    if verdicts is None:
+        return
+    ranked = sorted((v for v in verdicts if v.solution), key=lambda verdict: -verdict.loss)
+    if shown := ranked[:_MOST_BARS]:
+        labels = labels_of(scenario, np.array([verdict.site for verdict in shown]))
+        losses = [verdict.loss / wording.km_per(unit) for verdict in shown]
+        kinds = ["Proved" if verdict.proved else "Not proved" for verdict in shown]
+        drawn = charts.bar_chart(
+            labels,
+            losses,
+            kinds,
+            {"Proved": style.BLUE, "Not proved": style.GREY},
+            title=f"Score lost without it ({wording.score_unit(unit)})",
+            texts=[wording.compact(loss) for loss in losses],
+            legend="Not proved" in kinds,
+        )
+        parts.chart(drawn)
+        st.caption("A short bar is a site that is easy to replace, and so easy to give away.")
+    notes = [f"Stopped after {len(verdicts):,} of {total:,} sites."] * (len(verdicts) < total)
+    if len(ranked) > _MOST_BARS:
+        notes.append(f"These are the {_MOST_BARS} that matter most, of {len(ranked):,}.")
+    if ranked and ranked[-1].loss < 0 and scenario.locked_in:
+        notes.append("A negative loss is what a lock costs.")
+    if len(vital := np.array([v.site for v in verdicts if v.outcome.impossible])):
+        notes.append(f"The rules cannot hold without {list_sites(scenario, vital)}.")
+    if len(unknown := np.array([v.site for v in verdicts if not (v.solution or v.proved)])):
+        notes.append(f"No plan was found in time without {list_sites(scenario, unknown)}.")
+    parts.cautions(notes)
