@@ -5,7 +5,7 @@ Run from the project's folder: python -m benchmarks.redraw
 Both pages are served with the same settings and driven in the same Chromium. The clock runs in
 the browser, from the Enter key in the budget box to the frame after the map has its new points.
 Every budget is new, so the app solves, saves and redraws each time. The bare page solves nothing:
-it draws the same points as one GeoJSON layer, in a feature group, so its map is not reloaded either.
+it draws the same points as one GeoJSON layer, in a feature group, so its map stays loaded too.
 """
 
 import argparse

@@ -149,7 +149,8 @@ def _region(plan: Plan, k: int, region: shapely.Geometry, fill: style.Fill) -> l
     spots = shapely.get_coordinates(shapes.parts(region, 0))
     if len(spots) < 2:  # a single best point is under the follower's star
         return [area_layer(region, fill)]
-    return [point_layer(*spots.T, style.Mark(fill.label, fill.color, size=9, hollow=True))]
+    ring = style.Mark(fill.label, fill.color, size=9, hollow=True)
+    return [point_layer(spots[:, 0], spots[:, 1], ring)]
 
 
 def _links(plan: Plan, k: int) -> list[Layer]:

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import folium
 import shapely
-from branca.element import Element, MacroElement
+from branca.element import Element, Figure, MacroElement
 from folium.template import Template
 
 from standoff import backdrop, paths
@@ -39,20 +39,21 @@ _STREETS = {
 }
 
 
-class _Script(MacroElement):  # type: ignore[misc]
-    """JavaScript that is copied out as it is."""
+class _Script(MacroElement):
+    """JavaScript that is copied out as it is. streamlit-folium asks the template for it."""
 
     _template = Template("{% macro script(this, kwargs) %}{{ this.code }}{% endmacro %}")
 
     def __init__(self, code: str) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.code = code
 
-    def render(self, **kwargs: Any) -> None:
-        self.get_root().script.add_child(_Verbatim(self.code), name=self.get_name())
+    def render(self, **kwargs: Any) -> str:
+        _figure_of(self).script.add_child(_Verbatim(self.code), name=self.get_name())
+        return ""
 
 
-class _Verbatim(Element):  # type: ignore[misc]
+class _Verbatim(Element):
     """Text that is not compiled as a template, which would be slow and would run `{{ }}`."""
 
     def __init__(self, text: str) -> None:
@@ -75,12 +76,15 @@ def served_map(address_of: Callable[[str], str]) -> folium.Map:
     # Each event has an id, since Streamlit passes on a value only if it differs from the last.
     send = "event => Streamlit.setComponentValue({...event, id: `${Date.now()}-${Math.random()}`})"
     start = f"new Standoff.View({base.get_name()}, {{...{_literal(options)}, send: {send}}})"
-    return base.add_child(_Script(f"window.standoff = {start};"))
+    base.add_child(_Script(f"window.standoff = {start};"))
+    return base
 
 
 def scene_group(scene: dict[str, Any]) -> folium.FeatureGroup:
     """A feature group that draws the scene on the served map."""
-    return folium.FeatureGroup().add_child(_Script(f"standoff.show({_literal(scene)});"))
+    group = folium.FeatureGroup()
+    group.add_child(_Script(f"standoff.show({_literal(scene)});"))
+    return group
 
 
 def to_html(layers: Layers, *, unit: str = "km") -> str:
@@ -88,12 +92,13 @@ def to_html(layers: Layers, *, unit: str = "km") -> str:
 
     It has no street tiles: OpenStreetMap refuses them to a page opened from disk.
     """
-    scene = build_scene(flatten(layers), unit=unit) | {"frame": "all"}
+    scene = build_scene(flatten(layers), unit=unit)
+    scene["frame"] = "all"
     base = _bare_map(scroll_wheel_zoom=False)  # the wheel belongs to the page around the map
     for tag, assets in (("script", _SCRIPTS), ("style", _STYLE_SHEETS)):
         for folder, name in assets:
             text = (FOLDERS[folder] / name).read_text(encoding="utf-8")
-            base.get_root().header.add_child(_Verbatim(f"<{tag}>{text}</{tag}>"))
+            _figure_of(base).header.add_child(_Verbatim(f"<{tag}>{text}</{tag}>"))
     options = _literal({"backdrop": _outlines_around(scene["home"])})
     base.add_child(_Script(f"window.standoff = new Standoff.View({base.get_name()}, {options});"))
     base.add_child(_Script(f"standoff.show({_literal(scene)});"))
@@ -120,6 +125,10 @@ def _bare_map(**options: Any) -> folium.Map:
     )
     base.default_js, base.default_css, base.glyphicons_css = [], [], ""
     return base
+
+
+def _figure_of(element: Element) -> Figure:
+    return cast(Figure, element.get_root())
 
 
 def _literal(data: Any) -> str:

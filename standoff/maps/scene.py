@@ -100,7 +100,7 @@ def _thin(layer: Points, rows: NDArray[np.intp], middle: float) -> NDArray[np.in
     side = int(np.sqrt(MOST_POINTS / 2))
 
     def strip(values: Floats) -> NDArray[np.intp]:
-        return ((values - values.min()) / (np.ptp(values) or 1) * (side - 1)).astype(np.intp)
+        return np.asarray((values - values.min()) / (np.ptp(values) or 1) * (side - 1), np.intp)
 
     cells = strip(near_longitude(layer.lon[rows], middle)) * side + strip(layer.lat[rows])
     by_size = np.arange(len(rows))

@@ -10,7 +10,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Hashable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import streamlit as st
 from streamlit import runtime
@@ -28,6 +28,7 @@ Result = TypeVar("Result")
 _PATIENCE = 0.6  # seconds; work that ends sooner is shown at once, with no flash of a progress bar
 _REFRESH = 0.4
 _ABANDONED_AFTER = 30.0  # seconds without the visitor's browser
+_HELD = "jobs-held"
 _SOLVE = "solve"
 _PLANS_KEPT = 8  # so that undo, and going back to an earlier budget, solve nothing again
 
@@ -124,9 +125,11 @@ def show_progress(job: Job[Any], describe: Callable[[Job[Any]], tuple[float, str
     if not job.running:
         return False
 
+    st.session_state[_HELD] = False
+
     @st.fragment(run_every=_REFRESH)
     def bar() -> None:
-        if not job.running:
+        if not job.running and not st.session_state[_HELD]:
             st.rerun()
         share, text = describe(job)
         with st.container(horizontal=True, vertical_alignment="center", key=f"job-{id(job)}"):
@@ -141,6 +144,14 @@ def show_progress(job: Job[Any], describe: Callable[[Job[Any]], tuple[float, str
 
     bar()
     return True
+
+
+def hold_reruns() -> None:
+    """Keep a job that ends from running the page again, which would close a dialog.
+
+    Call it after `show_progress`. The dialog must run the page when it closes.
+    """
+    st.session_state[_HELD] = True
 
 
 def current_plan(scenario: Scenario) -> Plan:
@@ -177,6 +188,14 @@ def plan_if_ready(scenario: Scenario, name: str = _SOLVE) -> Plan | None:
         if len(solved) > _PLANS_KEPT:
             del solved[next(iter(solved))]
     return solved[key].for_scenario(scenario)
+
+
+def outcome(scenario: Scenario) -> Plan | StandoffError | None:
+    """What is known of this scenario so far. It draws nothing and starts nothing."""
+    if plan := st.session_state.get("solved", {}).get(scenario.fingerprint):
+        return cast(Plan, plan).for_scenario(scenario)
+    job = _jobs().get(_SOLVE)
+    return job.error if job and job.key == scenario.fingerprint else None
 
 
 def solve_again(scenario: Scenario) -> None:

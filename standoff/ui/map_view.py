@@ -40,6 +40,7 @@ class Click:
 class _Sketch:
     prompt: str
     on_drawn: Callable[[shapely.Polygon], object]
+    page: str | None
 
 
 @dataclass
@@ -70,7 +71,7 @@ def show_map(
     drawn = flatten(layers)
     memory: _Memory = st.session_state.setdefault(f"{key}-memory", _Memory())
     _follow_sites(memory, drawn)
-    sketch: _Sketch | None = st.session_state.get(_SKETCH)
+    sketch = _open_sketch()
     scene = build_scene(drawn, unit=unit, in_sight=memory.in_sight, zoomable=True)
     scene |= {"key": key, "frame": memory.frame, "prompt": sketch.prompt if sketch else prompt}
     scene["sketch"] = id(sketch) if sketch else None
@@ -89,11 +90,16 @@ def show_map(
 
 def start_drawing(prompt: str, on_drawn: Callable[[shapely.Polygon], object]) -> None:
     """Have the next map drawn ask for a polygon, and pass it to `on_drawn` as it was drawn."""
-    st.session_state[_SKETCH] = _Sketch(prompt, on_drawn)
+    st.session_state[_SKETCH] = _Sketch(prompt, on_drawn, st.context.url)
 
 
-def stop_drawing() -> None:
-    st.session_state.pop(_SKETCH, None)
+def _open_sketch() -> _Sketch | None:
+    """The drawing that is asked for. Leaving its page gives it up."""
+    sketch: _Sketch | None = st.session_state.get(_SKETCH)
+    if sketch and sketch.page != st.context.url:
+        del st.session_state[_SKETCH]
+        return None
+    return sketch
 
 
 def _receive(

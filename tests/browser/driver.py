@@ -14,7 +14,7 @@ from playwright.sync_api import Browser, Frame, Locator, Page, Playwright, Route
 
 ROOT = Path(__file__).resolve().parents[2]
 HOST = "127.0.0.1"
-PATIENCE = 90  # seconds; generous, since a busy machine must not fail a test
+PATIENCE = 60  # seconds; generous, since a busy machine must not fail a test
 
 _CHROMIUM_FLAGS = [
     "--disable-gpu",

@@ -80,7 +80,12 @@ def test_from_an_upload_to_a_geojson_that_matches_the_command_line(app, tmp_path
     assert "Outpost" in solved["chosen"]
     assert sorted(chosen.name) == sorted(solved["chosen"]) == sorted(app.map.names(CHOSEN))
     follower = exported[exported.role == "follower"].get_coordinates()
-    np.testing.assert_allclose(follower, solved["followers"], atol=1e-4)
+    # The app kept its plane when the site was added, and the command centres a new one.
+    np.testing.assert_allclose(follower, solved["followers"], atol=1e-3)
+    opened = exported[exported.role.isin(["chosen", "fixed"])]
+    assert opened.weight @ opened.filter(like="distance").iloc[:, 0] == pytest.approx(
+        solved["objective"], rel=1e-3
+    )
     assert "proved best" in app.text()
 
 
@@ -158,13 +163,13 @@ def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
     app.page.get_by_text("Best so far").wait_for()
     app.wait_idle(jobs=False)
     assert "proved best" not in app.text() and "Mean distance" not in app.text()
-    assert app.map.names(CHOSEN) == []
+    assert app.map.names(CHOSEN) == app.map.points("Waste plant") == []
     assert app.button("Download the plan").is_disabled()
     assert any("cbc" in command for command in solver_processes(server))
 
     app.press("Stop")
     assert "You stopped the search" in app.text() and "of the best possible" in app.text()
-    assert app.map.names(CHOSEN) != []
+    assert app.map.points("Waste plant") != []
     assert solver_processes(server) == []
 
     # Other inputs end a running search too.
@@ -182,17 +187,15 @@ def test_the_table_keeps_every_edit_and_follows_an_undo(app, tmp_path):
     def rename(row, name):
         grid = app.page.locator(".st-key-details-body .dvn-scroller")
         grid.scroll_into_view_if_needed()
-        grid.click(position={"x": 90, "y": 50 + 33 * row})
-        app.wait_idle()
-        app.page.keyboard.press("Enter")
+        grid.dblclick(position={"x": 90, "y": 50 + 33 * row}, delay=50)
         app.page.locator(".gdg-input").fill(name)
         app.page.keyboard.press("Enter")
         app.wait_idle()
 
     rename(0, "First")
-    rename(1, "Second")
-    assert app.map.names("Fixed site") == ["First", "Second", "Town 2"]
-    app.page.locator(".st-key-workspace-undo button:visible").click()
-    app.wait_idle()
     rename(2, "Third")
     assert app.map.names("Fixed site") == ["First", "Town 1", "Third"]
+    app.page.locator(".st-key-workspace-undo button:visible").click()
+    app.wait_idle()
+    rename(1, "Second")
+    assert app.map.names("Fixed site") == ["First", "Second", "Town 2"]

@@ -66,7 +66,7 @@ def test_a_blank_is_never_a_weight_unasked_but_a_fixed_site_needs_no_cost():
         with_amounts(SITES, "weight", "price", None)
     assert with_amounts(SITES, "weight", "price", 2).weights.tolist() == [2, 5, 6, 7]
     assert with_amounts(SITES, "cost", "price", None).costs[1:].tolist() == [5, 6, 7]
-    with pytest.raises(StandoffError, match="blank for “A”"):
+    with pytest.raises(StandoffError, match=r"blank for “A” \(site 2\)"):
         with_amounts(SITES.update(30, columns={"price": None}), "cost", "price", None)
 
 

@@ -96,8 +96,8 @@ Standoff.Points = L.Layer.extend({
     const isFree = (a) =>
       a[0] > 0 && a[2] < size.x &&
       !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);
-    const font = getComputedStyle(this._canvas).fontFamily;
-    Object.assign(pen, { globalAlpha: 1, font: `600 11px ${font}`, textBaseline: "middle" });
+    const font = '600 11px "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
+    Object.assign(pen, { globalAlpha: 1, font, textBaseline: "middle" });
     Object.assign(pen, { lineWidth: 3, strokeStyle: "#ffffffe0" });
     for (const { layer, row, x, y, radius } of wanted) {
       const letters = Array.from(layer.names[row]);

@@ -76,7 +76,7 @@ Standoff.View = class {
     this.areas.clearLayers();
     for (const layer of scene.layers) if (layer.kind === "shape") this.addShape(layer);
     this.points.setLayers(points);
-    if (before?.prompt !== scene.prompt || before?.sketch !== scene.sketch) this.ask(scene);
+    if (!before || before.prompt !== scene.prompt || before.sketch !== scene.sketch) this.ask(scene);
     this.shown += 1;
   }
 

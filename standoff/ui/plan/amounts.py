@@ -22,7 +22,7 @@ _MEANING = {
 }
 
 
-@st.dialog("Weights and costs", width="medium")
+@st.dialog("Weights and costs", width="medium", on_dismiss="rerun")
 def open_amounts() -> None:
     sites = workspace.current().sites
     fields: tuple[Field, ...] = ("weight", "cost")
@@ -51,7 +51,9 @@ def with_amounts(sites: Sites, field: Field, column: str, value: float | None) -
         return sites.use_value(field, value)
     if field == "cost" and value is None:
         # A fixed site's cost is never counted, so only the candidates need one.
-        sites.take(~sites.fixed).numbers(column)
+        cells = sites.columns[[column]].astype(object)
+        cells[sites.fixed] = 0
+        sites.replace(columns=cells).numbers(column)
         value = 0.0
     return sites.use_column(field, column, default=value)
 

@@ -12,7 +12,7 @@ from standoff.export.formats import FORMATS, export_plan
 from standoff.plan import Plan
 from standoff.scenario import Scenario
 from standoff.sites.model import Sites
-from standoff.ui import workspace
+from standoff.ui import jobs, workspace
 from standoff.ui.importer import open_importer
 from standoff.ui.plan.amounts import open_amounts
 from standoff.ui.plan.edits import change
@@ -30,8 +30,10 @@ def file_buttons(scenario: Scenario, plan: Plan | None) -> None:
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall"):
             if st.button("Load sites", icon=":material/upload:", width="stretch"):
+                jobs.hold_reruns()
                 open_importer(scenario.sites, _take_sites)
             if st.button("Weights and costs", width="stretch", disabled=not len(scenario.sites)):
+                jobs.hold_reruns()
                 open_amounts()
         with st.popover(
             "Download the plan",

@@ -1,7 +1,6 @@
 """The card that a click on the map opens: add a site there, or edit, move, lock or remove one."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -89,18 +88,21 @@ def _site_fields(scenario: Scenario, site_id: int, row: int) -> None:
     def edit(**fields: Any) -> None:
         change_site(site_id, "editing a site", **fields)
 
+    def set_role(role: str) -> None:
+        edit(fixed=role == "Fixed")
+
     def lock(label: str) -> None:
         workspace.update(workspace.current().with_lock(site_id, lock_named(label)), "a lock")
 
     field(st.text_input, "Name", sites.names[row], lambda name: edit(name=name))
-    choice = partial(field, st.segmented_control, **_CHOICE)
-    choice("Role", ROLES[fixed], lambda role: edit(fixed=role == "Fixed"), options=ROLES)
-    amount = partial(field, st.number_input, **_AMOUNT)
+    field(st.segmented_control, "Role", ROLES[fixed], set_role, options=ROLES, **_CHOICE)
+    weight, cost = float(sites.weights[row]), float(sites.costs[row])
     with st.container(horizontal=True, wrap=False):
-        amount("Weight", float(sites.weights[row]), lambda weight: edit(weight=weight))
-        amount("Cost", float(sites.costs[row]), lambda cost: edit(cost=cost), disabled=fixed)
+        field(st.number_input, "Weight", weight, lambda new: edit(weight=new), **_AMOUNT)
+        field(st.number_input, "Cost", cost, lambda new: edit(cost=new), disabled=fixed, **_AMOUNT)
     if not fixed:
-        choice("Lock", LOCKS[scenario.lock_of(site_id)], lock, options=list(LOCKS.values()))
+        held, locks = LOCKS[scenario.lock_of(site_id)], list(LOCKS.values())
+        field(st.segmented_control, "Lock", held, lock, options=locks, **_CHOICE)
 
 
 def _remove(site_id: int) -> None:
@@ -133,6 +135,9 @@ def _new_site_form(scenario: Scenario, picked: Selection) -> None:
         change("adding a site", sites=more)
         select(None)
 
+    def submit() -> None:
+        attempt(add)
+
     with st.form("new-site", border=False), st.container(gap="xsmall"):
         st.text_input("Name", key="new-name")
         st.segmented_control("Role", ROLES, default=ROLES[0], key="new-role", **_CHOICE)
@@ -146,6 +151,4 @@ def _new_site_form(scenario: Scenario, picked: Selection) -> None:
             else:
                 values = sites.columns[name].dropna().drop_duplicates().sort_values().tolist()
                 st.selectbox(plain(name), values, index=None, key=key)
-        st.form_submit_button(
-            "Add site", type="primary", width="stretch", on_click=attempt, args=[add]
-        )
+        st.form_submit_button("Add site", type="primary", width="stretch", on_click=submit)
