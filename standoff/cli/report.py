@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         compare_with=solve_in_terminal(other) if other else None,
         sweep=None if args.no_trade_off else _sweep(plan),
         radius_km=args.radius,
-        group_by=args.group_by,
+        group_by=scenario.layout.grouping_column if args.group_by is None else args.group_by,
         unit=args.unit,
     )
     write_atomically(args.out, html.encode(), inputs=inputs)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from standoff import style
 from standoff.compare import Comparison
-from standoff.maps.layers import Layer, Shape, area_layer, site_layer
+from standoff.maps.layers import Layer, Points, area_layer, site_layer
 from standoff.maps.plans import follower_layers, rule_layers
 
 # When both followers land on one spot, A's star still shows around B's.
@@ -21,7 +21,11 @@ def comparison_layers(comparison: Comparison, *, unit: str = "km") -> list[Layer
         layers += [area_layer(plan.optimal_set(k), equally_good) for k in range(len(plan.points))]
         who = plan.placements[0].name if len(plan.placements) == 1 else "Followers"
         mark = replace(style.FOLLOWER, label=f"{who} in {side}", color=color, size=size)
-        stars += follower_layers(plan, unit=unit, mark=mark)
+        stars += [
+            replace(star, names=star.names + f" in {side}", labelled=True)
+            for star in follower_layers(plan, unit=unit, mark=mark)
+            if isinstance(star, Points) and star.names is not None
+        ]
     fixed_marks = [
         style.FIXED,
         *(replace(style.FIXED, label=f"Fixed only in {s}", color=color) for s, color, _ in _SIDES),
@@ -42,11 +46,17 @@ def _rule_layers(comparison: Comparison) -> list[Layer]:
     if same_rules and not len(comparison.fixed.only_a) + len(comparison.fixed.only_b):
         return rule_layers(a)
     return [
-        replace(layer, fill=replace(layer.fill, label=f"{layer.fill.label} ({side})", color=color))
-        if isinstance(layer, Shape)
-        else replace(
-            layer, mark=replace(layer.mark, label=f"{layer.mark.label} ({side})", color=color)
-        )
+        _of_side(layer, side, color)
         for scenario, (side, color, _) in zip((a, b), _SIDES, strict=True)
         for layer in rule_layers(scenario)
     ]
+
+
+def _of_side(layer: Layer, side: str, color: str) -> Layer:
+    if isinstance(layer, Points):
+        mark = replace(layer.mark, label=f"{layer.mark.label} ({side})", color=color)
+        return replace(layer, mark=mark)
+    # The colour now tells the side, so shading alone must tell forbidden ground from allowed.
+    opacity = 0 if layer.fill.color == style.ALLOWED.color else style.NO_GO.opacity
+    fill = replace(layer.fill, label=f"{layer.fill.label} ({side})", color=color, opacity=opacity)
+    return replace(layer, fill=fill)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from standoff.projection import GEOD, Floats
 from standoff.scenario import Scenario, describe_rules
 
 MOST_ROWS = 1000
-_MOST_NEAR = 25
+_MOST_NEAR = 10
 _MOST_GROUPS = 60
 
 
@@ -56,7 +56,7 @@ def finding(plan: Plan, unit: str) -> list[str]:
         where = f"the plot “{at.plot}”" if at.plot else wording.place(at.lon, at.lat)
         near = f"{wording.distance(at.nearest_km, unit)} from the nearest open site,"
         text = (
-            f"The best answer for “{at.name}” is {where}, "
+            f"“{at.name}” then goes to {where}, "
             f"{near if at.nearest_km >= 0.001 else 'right at the open site'} {at.nearest_name}."
         )
         if len(plan.chosen) and not idle.indifferent:
@@ -104,13 +104,22 @@ def chosen_sites(plan: Plan, unit: str, group_by: str | None) -> Table:
 
 
 def burden(near: exposure.Exposure, group_by: str | None, unit: str) -> Burden:
-    sites = near.table(unit).replace({"role": {"candidate": "not opened"}})
+    sites = near.table(unit)
+    # A crowd of unopened sites must not push the open ones off the list.
+    sites = sites[sites.groupby(sites["role"] == "candidate").cumcount() < _MOST_NEAR]
+    sites = sites.replace({"role": {"candidate": "not opened"}})
     sites[sites.columns[-1]] = _rounded(sites[sites.columns[-1]])
     groups = exposure.by_group(near.plan, group_by, near.follower, unit)
     for label in groups.columns[3:5]:
         groups[label] = _rounded(groups[label])
     groups.columns = [group_by or "role", *groups.columns[1:]]
-    return Burden(near.sentence(unit), Table.of(sites, _MOST_NEAR), Table.of(groups, _MOST_GROUPS))
+    listed = Table.of(sites)
+    if len(sites) < len(near.rows):
+        note = (
+            f"The nearest open and unopened sites are listed: {len(sites)} of {len(near.rows):,}."
+        )
+        listed = replace(listed, note=note)
+    return Burden(near.sentence(unit), listed, Table.of(groups, _MOST_GROUPS))
 
 
 def quotas(plan: Plan) -> Table:
@@ -155,7 +164,7 @@ def proof(plan: Plan, unit: str) -> str:
     if is_proved(plan):
         return (
             f"This plan is proved best: no plan within the budget and the rules scores more than "
-            f"its {score}, to within {wording.percent(max(plan.gap, plan.scenario.gap))}. Other "
+            f"its {score}, to within {wording.percent(max(plan.gap, 1e-6))}. Other "
             "plans may score the same."
         )
     why = {"time_limit": "reached its time limit", "stopped": "was stopped"}

@@ -17,7 +17,7 @@ from standoff.plan import Plan, evaluate_plan
 from standoff.scenario import Scenario
 from standoff.ui import workspace
 
-_CELL_PIXELS = 44
+_CELL_PIXELS, _TOWN_PIXELS, _SUMS_PIXELS = 44, 530, 640
 
 
 def draw() -> None:
@@ -57,7 +57,9 @@ def _draw_moves() -> None:
 def _draw_experiment(scenario: Scenario) -> None:
     names = scenario.sites.names[scenario.candidate_rows]
     costs = scenario.problem.costs.tolist()
-    left, right = st.columns(2, gap="large")
+    # On a narrow screen the sums go under the town, which must keep its square blocks.
+    with st.container(horizontal=True, gap="large"):
+        left, right = st.container(width=_TOWN_PIXELS), st.container(width=_SUMS_PIXELS)
     with right:
         picked = st.pills(
             f"Open sites, with a budget of {wording.amount(scenario.budget)}",

@@ -23,7 +23,7 @@ def draw() -> None:
     if not others:
         st.info(
             "There is only one scenario so far. Under **Your scenarios**, keep this one with "
-            "**Save as…**, change something on the Plan page, and come back here."
+            "**Save a version**, change something on the Plan page, and come back here."
         )
         return
     left, right = st.columns(2, gap="medium")

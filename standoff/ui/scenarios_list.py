@@ -44,11 +44,11 @@ def _draw_open_scenario() -> None:
             max_chars=max(_LONGEST_NAME, len(scenario.name)),
         )
         _ask_name(
-            "Save as…",
+            "Save a version",
             "Keep this state under the name",
             f"{scenario.name}, budget {wording.amount(scenario.budget)}",
-            _save_as,
-            key="save-as",
+            _save_version,
+            key="save-version",
             icon=":material/save:",
             help="Keep a version as it is now, and go on working in this one.",
         )
@@ -217,7 +217,7 @@ def _open(scenario: Scenario) -> None:
     st.toast(f"Opened “{plain(workspace.current().name)}”. The Plan page shows it.")
 
 
-def _save_as(name: str) -> None:
+def _save_version(name: str) -> None:
     here = workspace.tab()
     with here.guarded():
         kept = here.store.create(here.scenario.replace(name=name)).scenario

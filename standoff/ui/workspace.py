@@ -104,27 +104,22 @@ def notices() -> None:
     """Whatever the user must know about saving. Every page draws this."""
     here = tab()
     behind = here.is_behind(here.entries())
-    # One container, always there, so that a notice does not shift and rebuild the map below it.
-    with st.container(key="workspace-notices"):
-        _remember_in_browser()
-        if here.failure:
-            why = here.failure if is_local() else "The server's store cannot be used."
-            text = (
-                f"Your work is not being saved. {why} Until then, download what you want to keep "
-                "from the Scenarios page."
-            )
-            _notice(text, "Try again", here.retry_store)
-        if here.messages:
-            _notice(" ".join(dict.fromkeys(here.messages)), "OK", here.messages.clear)
-        if behind:
-            text = (
-                f"“{here.scenario.name}” was changed or deleted in another tab. If you change it "
-                "here too, your version is kept as a copy."
-            )
-            _notice(text, "Show the latest", here.catch_up)
-    st.html(
-        "<style>div:has(> .st-key-workspace-notices):not(:has(.stAlert)) {display: none}</style>"
-    )
+    _remember_in_browser()
+    if here.failure:
+        why = here.failure if is_local() else "The server's store cannot be used."
+        text = (
+            f"Your work is not being saved. {why} Until then, download what you want to keep "
+            "from the Scenarios page."
+        )
+        _notice(text, "Try again", here.retry_store)
+    if here.messages:
+        _notice(" ".join(dict.fromkeys(here.messages)), "OK", here.messages.clear)
+    if behind:
+        text = (
+            f"“{here.scenario.name}” was changed or deleted in another tab. If you change it "
+            "here too, your version is kept as a copy."
+        )
+        _notice(text, "Show the latest", here.catch_up)
 
 
 def _notice(text: str, button: str, action: Callable[[], None]) -> None:
