@@ -73,8 +73,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _sweep(plan: "Plan") -> "Sweep":
-    from standoff.report import sweep_around
+    from standoff.analyses.trade_off import sweep_budgets
 
+    scenario = plan.scenario
     tell("Solving other budgets for the trade-off. Ctrl-C keeps those that are done.")
     with interruptible() as stop:
-        return sweep_around(plan, stop=stop)
+        return sweep_budgets(
+            scenario.problem,
+            known=plan.solution,
+            method=scenario.method,
+            backend=scenario.backend,
+            gap=scenario.gap,
+            time_limit=scenario.time_limit,
+            stop=stop,
+        )

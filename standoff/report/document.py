@@ -1,7 +1,6 @@
 """The report's parts, put into its template."""
 
 import datetime
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import jinja2
 import vl_convert
 
 from standoff import backdrop, charts, exposure, facts, maps, style, wording
-from standoff.analyses.trade_off import Sweep, sweep_budgets
+from standoff.analyses.trade_off import Sweep
 from standoff.analyses.trade_off_words import describe_always_in, describe_sweep, sweep_cautions
 from standoff.compare import Comparison
 from standoff.maps.comparison import comparison_layers
@@ -65,26 +64,6 @@ def render_report(
         quotas=sections.quotas(plan),
         credits=[text for text in dict.fromkeys(credits) if text.strip()],
         backdrop_credit=backdrop.CREDIT,
-    )
-
-
-def sweep_around(
-    plan: Plan,
-    *,
-    progress: Callable[[Sweep], object] | None = None,
-    stop: Callable[[], bool] | None = None,
-) -> Sweep:
-    """The trade-off for a report: round budgets on both sides of the plan's, solved as it was."""
-    scenario = plan.scenario
-    return sweep_budgets(
-        scenario.problem,
-        known=plan.solution,
-        method=scenario.method,
-        backend=scenario.backend,
-        gap=scenario.gap,
-        time_limit=scenario.time_limit,
-        progress=progress,
-        stop=stop,
     )
 
 

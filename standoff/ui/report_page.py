@@ -1,20 +1,17 @@
 """The Report page. What is downloaded is what the preview shows."""
 
-from typing import Any
-
 import streamlit as st
 
-from standoff import exposure, wording
-from standoff.analyses.trade_off import Sweep
+from standoff.analyses.trade_off import Sweep, sweep_budgets
 from standoff.export.files import safe_file_name
 from standoff.plan import Plan
-from standoff.report import render_report, sweep_around
+from standoff.report import render_report
 from standoff.scenario import Scenario
 from standoff.ui import jobs, workspace
+from standoff.ui.analysis import choices, parts
+from standoff.ui.rules_exposure import exposure_choices, exposure_controls
 from standoff.ui.scenarios_compare import pick_scenario, solve_for_comparison
-from standoff.ui.text import plain
 
-_SWEEP = "report-sweep"
 _RENDERED = "report-rendered"
 
 
@@ -23,19 +20,26 @@ def draw(scenario: Scenario) -> None:
         st.info("There is nothing to report yet. Add sites on the Plan page.")
         return
     plan = jobs.current_plan(scenario)
-    with st.container(key="report"):
-        options, preview = st.columns([1, 3], gap="medium")
+    options, preview = st.columns([1, 3], gap="medium")
     with options:
         download = st.empty()
-        with_trade_off = st.toggle("Trade-off chart", value=True, help="Solves other budgets too.")
+        with_trade_off = choices.ask(
+            st.toggle,
+            "Trade-off chart",
+            "chart in report",
+            True,
+            help="For the budgets that are set on the Trade-off page.",
+        )
         other = pick_scenario("Compare with", default=None)
-        radius_km, group_by = _draw_burden_options(plan)
+        st.markdown("**Who bears it**")
+        exposure_controls(plan)
+        radius_km, group_by = exposure_choices(plan)
     with preview:
         with st.container():
             other_plan = solve_for_comparison(other, "B") if other else None
-            sweep = _finished_sweep(plan) if with_trade_off else None
-        if not with_trade_off:
-            jobs.forget(_SWEEP)
+            sweep = chosen_sweep(scenario, plan) if with_trade_off else None
+            if with_trade_off and not sweep:
+                st.caption("The report waits for the trade-off chart. Switch it off to go on now.")
         waiting = (other and not other_plan) or (with_trade_off and not sweep)
         html = ""
         if not waiting:
@@ -55,51 +59,15 @@ def draw(scenario: Scenario) -> None:
     )
 
 
-def _draw_burden_options(plan: Plan) -> tuple[float, str | None]:
-    unit = workspace.unit()
-    start = round(exposure.default_radius(plan, unit) / wording.km_per(unit), 6)
-    radius = st.number_input(
-        f"Who bears it: radius ({unit})",
-        min_value=0.0,
-        value=start,
-        step=start / 5 or 1.0,
-        format="%g",
-        key=workspace.key(f"report-radius-{unit}"),
-        help="The report lists the sites this near a follower.",
-    )
-    columns = list(plan.scenario.sites.columns)
-    ruled = [rule.column for rule in plan.scenario.rules.groups]
-    group_by = st.selectbox(
-        "Distances for each",
-        columns,
-        index=columns.index(ruled[0]) if ruled else None,
-        placeholder="Role: fixed or chosen",
-        key=workspace.key("report-group"),
-    )
-    return radius * wording.km_per(unit), group_by
-
-
-def _finished_sweep(plan: Plan) -> Sweep | None:
-    """The sweep once it has ended or been stopped; until then, its progress."""
-    job: jobs.Job[Sweep] = jobs.start(
-        _SWEEP,
-        (plan.scenario.fingerprint, id(plan.solution)),
-        lambda job: sweep_around(plan, progress=job.report, stop=job.should_stop),
-    )
-    if jobs.show_progress(job, _describe):
-        return None
-    job.wait()
-    if job.error:
-        st.error(plain(job.error))
-    elif job.result and not job.result.complete:
-        st.button("Solve all budgets again", on_click=jobs.forget, args=(_SWEEP,))
-    return job.result
-
-
-def _describe(job: jobs.Job[Any]) -> tuple[float, str]:
-    done, planned = (len(job.latest.steps), job.latest.planned) if job.latest else (0, 1)
-    return done / planned, (
-        f"Solving other budgets for the chart: {done} done. Stop to go on with those."
+def chosen_sweep(scenario: Scenario, plan: Plan) -> Sweep | None:
+    return parts.analyse(
+        "report-sweep",
+        parts.run_key(scenario, plan),
+        scenario,
+        lambda progress, limits: sweep_budgets(
+            scenario.problem, known=plan.solution, progress=progress, **limits
+        ),
+        lambda done: (len(done.steps) / done.planned if done else 0, "Solving other budgets."),
     )
 
 

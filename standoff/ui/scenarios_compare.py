@@ -41,8 +41,7 @@ def draw() -> None:
 
     comparison = compare.Comparison(plan_a, plan_b)
     st.markdown(f"**{plain(comparison.sentence(unit))}**")
-    with st.container(key="comparison"):
-        left, right = st.columns(2, gap="medium")
+    left, right = st.columns(2, gap="medium")
     with left:
         show_map(comparison_layers(comparison, unit=unit), key="compare-map", unit=unit, height=500)
     with right:

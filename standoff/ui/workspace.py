@@ -105,6 +105,7 @@ def notices() -> None:
     here = tab()
     behind = here.is_behind(here.entries())
     _remember_in_browser()
+    _run_again_on_reconnection()
     if here.failure:
         why = here.failure if is_local() else "The server's store cannot be used."
         text = (
@@ -123,9 +124,18 @@ def notices() -> None:
 
 
 def _notice(text: str, button: str, action: Callable[[], None]) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.warning(plain(text), icon=":material/warning:")
         st.button(button, on_click=action, key=f"workspace-notice-{button}")
+
+
+@st.fragment(run_every=86400)
+def _run_again_on_reconnection() -> None:
+    """Have an open tab run its page as soon as a restarted server is back.
+
+    Streamlit does so only for a page with a timer. Otherwise the user's next change would be the
+    new session's first run, which calls no callback, and that change would be dropped.
+    """
 
 
 def _remember_in_browser() -> None:

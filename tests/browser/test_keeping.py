@@ -134,14 +134,23 @@ def test_two_tabs_keep_both_changes_and_each_its_own_scenario(app, server):
     budgets = {entry.name: entry.budget for entry in store.entries()}
     assert budgets == {"Small town": 1, "Small town (other tab)": 2}
 
-    one.go("How it works")
-    one.go("Plan")
+    two.page.close()
     one.page.reload()
     one.wait_idle()
     assert budget(one) == 1
+
+    # The tab stays open through a kill. Its next change must land, and in its own scenario.
+    one.go("How it works")
+    one.go("Plan")
+    server.kill()
+    one.page.locator("[data-testid=stApp]:not([data-test-connection-state=CONNECTED])").wait_for()
+    server.start()
+    one.wait_idle()
+    one.fill("Budget", 4)
+    assert {entry.name: entry.budget for entry in store.entries()} == budgets | {"Small town": 4}
     one.page.locator(".st-key-workspace-undo button:visible").click()
     one.wait_idle()
-    assert budget(one) == 3
+    assert budget(one) == 1
 
 
 def test_visitors_never_see_each_others_work_even_by_a_shared_link(visit, tmp_path, monkeypatch):

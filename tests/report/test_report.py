@@ -13,7 +13,7 @@ from standoff import examples, scenario_file
 from standoff.analyses.trade_off import sweep_budgets
 from standoff.cli import main
 from standoff.plan import Plan, evaluate_plan, solve_scenario
-from standoff.report import render_report, sections, sweep_around
+from standoff.report import render_report, sections
 from standoff.rules import AreaRules, GroupRule, LeaderRules, Plot
 from standoff.scenario import Scenario, describe_rules
 from standoff.sites.model import Sites
@@ -61,7 +61,9 @@ def town():
 
 def test_the_hand_sized_example_is_reported_with_the_figures_worked_by_hand(town):
     other = solve_scenario(town.scenario.replace(name="Thrifty", budget=2))
-    html = render_report(town, sweep=sweep_around(town), compare_with=other, radius_km=3)
+    html = render_report(
+        town, sweep=sweep_budgets(town.scenario.problem), compare_with=other, radius_km=3
+    )
     page = Page(html)
     assert town.sentence() in page.text["finding"] and "44 weight × km" in page.text["finding"]
     distances = dict(zip(town.scenario.sites.names, town.distances[0].round(), strict=True))
@@ -139,7 +141,11 @@ def test_users_text_stays_text_everywhere(town):
             rules=LeaderRules(groups=(GroupRule(text, text, max_sites=2),)),
         ).with_follower(0, name=text, area=AreaRules(no_go=(box(text, -99, 38, -98.9, 39),)))
         plan = solve_scenario(scenario)
-        return Page(render_report(plan, sweep=sweep_around(plan), compare_with=plan, group_by=text))
+        return Page(
+            render_report(
+                plan, sweep=sweep_budgets(scenario.problem), compare_with=plan, group_by=text
+            )
+        )
 
     odd, tame = report(ODD), report("Tame")
     for one, other in zip((odd, *odd.maps), (tame, *tame.maps), strict=True):
@@ -161,7 +167,7 @@ def test_users_text_stays_text_everywhere(town):
 )
 def test_a_report_of_a_bare_case_has_no_nan(scenario):
     plan = solve_scenario(scenario)
-    page = Page(render_report(plan, sweep=sweep_around(plan), compare_with=plan))
+    page = Page(render_report(plan, sweep=sweep_budgets(scenario.problem), compare_with=plan))
     assert plan.sentence() in page.text["finding"]
     assert not re.search(r"\b(nan|inf|None)\b", " ".join(page.text.values()))
 
