@@ -81,7 +81,7 @@ def serve() -> None:
 def _run(
     model: Arrays, gap: float, seconds: float, stop: Event, report: Callable[[Outcome], None]
 ) -> Outcome:
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("time_limit", max(seconds, 0.01))
@@ -99,7 +99,7 @@ def _run(
 
     def note_bound(event: highspy.HighsCallbackEvent) -> None:
         nonlocal so_far
-        event.data_in.user_interrupt = stop.is_set()
+        event.interrupt(stop.is_set())
         bound = _widened(event.data_out.mip_dual_bound)
         if bound < so_far.bound - 1e-6 * abs(bound):
             so_far = Outcome("interrupted", so_far.values, bound)

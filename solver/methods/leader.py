@@ -1,6 +1,7 @@
 """The leader's side of every model: y_j opens candidate j, within the budget and the rules."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -12,14 +13,16 @@ from solver.backends.model import Model, Outcome, Variables
 from solver.problem import Problem
 from solver.rules import Row, close_pairs, conflict_distance
 
-# Each limit is scaled to this, whatever the unit of cost.
-LIMIT = 1000.0
+# The largest cost in a row is scaled to this. CBC solves its LPs with rows scaled to about 1, but
+# checks plans against the rows as given. With larger entries a plan a hair over budget passes the
+# one test and fails the other, and CBC then drops the whole branch, better plans included.
+LARGEST_ENTRY = 0.25
 # With more pairs of close sites than this, their rows are added only once a plan breaks them.
 MOST_PAIRS = 100_000
 
 
 class Leader:
-    """The rules as rows. A back end keeps them only to a tolerance, so `admits` checks its plans."""
+    """The rules as rows. A back end keeps them only to a tolerance, so `admits` checks plans."""
 
     def __init__(
         self,
@@ -52,12 +55,14 @@ class Leader:
             amounts = row.amounts * self.openable
             if row.lower:
                 model.add_rows("least", (), [(amounts, y)], ">=", row.lower)
-            if amounts.sum() > row.ceiling:
-                if not _are_counts(amounts, row.upper):
-                    scaled = np.minimum(amounts / (row.ceiling or amounts.max()), 2) * LIMIT
-                    model.add_rows("most", (), [(scaled, y)], "<=", LIMIT if row.ceiling else 0)
-                else:
-                    model.add_rows("most", (), [(amounts, y)], "<=", math.floor(row.ceiling))
+            if amounts.sum() <= row.ceiling:
+                continue
+            if amounts.max() <= 1e4 and (amounts == amounts.round()).all():
+                # No total lies near the limit, and back ends make good use of whole numbers.
+                model.add_rows("most", (), [(amounts, y)], "<=", math.floor(row.ceiling))
+            else:
+                unit = amounts.max() / LARGEST_ENTRY
+                model.add_rows("most", (), [(amounts / unit, y)], "<=", row.ceiling / unit)
         if self._spacing:
             pairs = close_pairs(self._points, self._spacing) if every_pair else self._first_pairs
             model.add_rows("apart", (len(pairs),), [(1, y[pairs])], "<=", 1)
@@ -89,7 +94,15 @@ class Leader:
         dearest_first = plan[np.argsort(-row.amounts[plan], kind="stable")]
         spent = np.cumsum(row.amounts[dearest_first])
         cover = dearest_first[: np.searchsorted(spent, row.ceiling, side="right") + 1]
-        as_dear = np.union1d(cover, np.flatnonzero(row.amounts >= row.amounts[cover[0]]))
+        # Other sites join the cover, dearest first, while any len(cover) of them are too many.
+        others = np.setdiff1d(np.arange(len(row.amounts)), cover)
+        others = others[np.argsort(-row.amounts[others], kind="stable")]
+
+        def affordable(joined: int) -> bool:
+            amounts = np.sort(row.amounts[np.r_[cover, others[:joined]]])
+            return bool(amounts[: len(cover)].sum() <= row.ceiling)
+
+        as_dear = np.r_[cover, others[: bisect(range(1, len(others) + 1), False, key=affordable)]]
         self._cuts.append((as_dear, np.ones(len(as_dear)), len(cover) - 1))
 
         # Where a few dear sites use up nearly all, the rest is too fine for the back end to see.
@@ -141,8 +154,3 @@ class Leader:
 def plan_of(outcome: Outcome, y: Variables) -> Indices | None:
     """The candidates that a back end opened; None if it found no plan."""
     return None if outcome.values is None else np.flatnonzero(outcome.values[y] > 0.5)
-
-
-def _are_counts(amounts: Floats, limit: float) -> bool:
-    """Whether a row is of small whole numbers, which back ends handle best left as they are."""
-    return limit <= 100 * LIMIT and bool((amounts == amounts.round()).all())

@@ -10,6 +10,7 @@ from solver.errors import StandoffError
 from solver.methods.fit import NAMES, misfit
 from solver.methods.leader import Leader
 from solver.methods.run import FORMULATIONS, run
+from solver.methods.single_level import SingleLevel
 from solver.problem import Problem
 from solver.search import Search
 
@@ -37,6 +38,8 @@ def save(problem: Problem, method: str, path: str | PathLike[str]) -> str:
 
     model = Model()
     scale = formulation.state(model, leader.state(model, every_pair=True), bound)
+    if isinstance(formulation, SingleLevel) and any(s.faint for s in formulation.followers):
+        what += f" Very light sites are left out, and may add up to {scale.margin:.3g} to it."
     comments = [what, "Maximise. y_j opens candidate j, from 0. Other variables are scaled."]
     text = model_text(model, target.suffix.lower(), scale.unit, comments)
     try:

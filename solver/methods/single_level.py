@@ -43,6 +43,8 @@ class Sites:
     centre: Floats
     length_unit: float
     scale: Scale
+    faint: bool
+    """Whether some sites were too light to keep."""
 
     @property
     def ball(self) -> Floats:
@@ -134,7 +136,8 @@ def _scaled(problem: Problem, follower: int, rows: Indices) -> Sites | None:
     # What the faint sites could add to any score is added to every bound instead.
     margin = unit * (TRUSTED * SIZE**2 + float(weights[~felt] @ reach[~felt]))
     kept = rows[felt], points[felt], weights[felt], reach[felt]
-    return Sites(follower, norm, stretch, *kept, boxed, centre, length_unit, Scale(unit, margin))
+    frame = centre, length_unit, Scale(unit, margin)
+    return Sites(follower, norm, stretch, *kept, boxed, *frame, faint=not felt.all())
 
 
 def _reach(norm: Norm, points: Floats) -> tuple[Floats, bool]:

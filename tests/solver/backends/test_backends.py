@@ -1,0 +1,161 @@
+"""The back ends stand in for each other, can be stopped, and leave nothing behind."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from solver import Norm, Problem, StandoffError, solve
+from solver.backends import BACKENDS, cbc, highs
+from solver.backends.model import INFEASIBLE
+from tests import oracle
+
+PROBLEM = oracle.random_problem(1, 2, "l1")
+BEST = oracle.optimum(PROBLEM)
+needs_proc = pytest.mark.skipif(not Path("/proc/self/cwd").exists(), reason="reads /proc")
+
+
+def endless():
+    """More than the big-M models can prove."""
+    points = np.random.default_rng(0).normal(size=(300, 2))
+    return Problem(points, np.ones(300), np.ones(300), 7, norm=Norm.lp(1))
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    folder = tmp_path / "a temporary földer"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder
+
+
+@pytest.fixture
+def highs_in_a_child(monkeypatch):
+    monkeypatch.setattr(highs, "SMALL_MODEL_ENTRIES", 0)
+
+
+def working_in(folder):
+    """The live processes whose current folder is inside this one."""
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        try:
+            if link.readlink().is_relative_to(folder):
+                found.append(link.parent.name)
+        except OSError:
+            continue
+    return found
+
+
+def wait_for(condition):
+    for _ in range(3000):
+        if condition():
+            return
+        time.sleep(0.02)
+    pytest.fail("it never happened")
+
+
+@pytest.mark.usefixtures("highs_in_a_child")
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_temporary_folder_with_spaces_is_used_and_emptied(backend, scratch):
+    found = solve(PROBLEM, "milp-dual", backend=backend)
+    assert (found.objective, found.notes) == (pytest.approx(BEST), ())
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize(
+    "content", [None, b"\x7fELF for another machine", b"#!/bin/sh\nexit 127\n"]
+)
+def test_highs_steps_in_when_cbc_cannot_run(content, tmp_path, monkeypatch):
+    program = tmp_path / "cbc"
+    if content:
+        program.write_bytes(content)
+        program.chmod(0o755)
+    monkeypatch.setattr("pulp.PULP_CBC_CMD.pulp_cbc_path", str(program))
+    found = solve(PROBLEM, "benders")
+    assert (found.status, found.objective) == ("optimal", pytest.approx(BEST))
+    (note,) = found.notes
+    assert note.startswith("CBC") and note.endswith("HiGHS was used instead.")
+
+
+def test_a_back_end_that_denies_a_known_plan_is_not_believed(monkeypatch):
+    monkeypatch.setattr(cbc, "solve", lambda *_: INFEASIBLE)
+    assert solve(PROBLEM, "milp-l1").objective == pytest.approx(BEST)
+    monkeypatch.setattr(highs, "solve", lambda *_: INFEASIBLE)
+    with pytest.raises(StandoffError, match="No back end could solve"):
+        solve(PROBLEM, "milp-l1")
+
+
+@needs_proc
+@pytest.mark.usefixtures("highs_in_a_child")
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("error", [None, KeyboardInterrupt, RuntimeError])
+def test_no_process_outlives_a_stop_or_an_exception(backend, error, scratch):
+    def stop():
+        if working_in(scratch) and error:
+            raise error
+        return bool(working_in(scratch))
+
+    if error:
+        with pytest.raises(error):
+            solve(endless(), "milp-l1", backend=backend, stop=stop)
+    else:
+        assert solve(endless(), "milp-l1", backend=backend, stop=stop).status == "stopped"
+    assert not working_in(scratch)
+    assert not list(scratch.iterdir())
+
+
+@needs_proc
+def test_cbc_ends_when_its_parent_is_killed(scratch):
+    script = (
+        "from solver import solve; from tests.solver.backends.test_backends import endless;"
+        "from tests.solver.backends.test_backends import working_in; import os, pathlib;"
+        "scratch = pathlib.Path(os.environ['TMPDIR']);"
+        "solve(endless(), 'milp-l1', time_limit=90, stop=lambda: working_in(scratch) and print())"
+    )
+    environment = os.environ | {"TMPDIR": str(scratch), "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-u", "-c", script]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as parent:
+        parent.stdout.readline()
+        running = working_in(scratch)
+        parent.kill()
+    assert running
+    wait_for(lambda: not working_in(scratch) and not list(scratch.iterdir()))
+
+
+def test_a_stop_keeps_the_plan_that_cbc_had_found(scratch):
+    points = np.random.default_rng(0).normal(size=(60, 2))
+    problem = Problem(points, np.ones(60), np.ones(60), 7, norm=Norm.lp(1))
+
+    def has_a_plan():
+        # The log reaches the disk in blocks, so by now CBC has long had this plan.
+        return any("Integer solution" in log.read_text() for log in scratch.glob("*/*.log"))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("solver.backends.process.GRACE_SECONDS", 30)
+        patch.setitem(cbc._SETTINGS, "log", 2)
+        found = solve(problem, "milp-dual", stop=has_a_plan)
+    assert (found.status, len(found.chosen)) == ("stopped", 7)
+
+
+def test_threads_solve_side_by_side_and_always_alike():
+    backends = list(BACKENDS) * 4
+    with ThreadPoolExecutor(len(backends)) as pool:
+        found = list(pool.map(lambda name: solve(PROBLEM, "benders", backend=name), backends))
+    assert [one.objective for one in found] == pytest.approx([BEST] * len(found))
+    assert not any(one.notes for one in found)
+    for first, again in zip(found, found[2:], strict=False):
+        assert first.chosen.tolist() == again.chosen.tolist()
+
+
+def test_auto_imports_no_back_end():
+    script = (
+        "import sys, solver; solver.solve(solver.Problem([[0], [1], [3]], [1] * 3, [1] * 3, 2));"
+        "assert not {'pulp', 'solver.backends.model'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[3])
