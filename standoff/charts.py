@@ -35,11 +35,17 @@ def styled(chart: Any) -> Any:
 
 
 def trade_off_chart(
-    sweep: Sweep, unit: str = "km", *, marked: float | None = None, width: int | None = None
+    sweep: Sweep, unit: str = "km", *, marked: float | None = None, width: int = 640
 ) -> Any:
+    """The `trade_off_panels`, one above the other."""
+    panels = trade_off_panels(sweep, unit, marked=marked)
+    return styled(alt.vconcat(*(panel.properties(width=width) for panel in panels), spacing=14))
+
+
+def trade_off_panels(sweep: Sweep, unit: str = "km", *, marked: float | None = None) -> list[Any]:
     """Score, mean distance and gain against spending. The plan of the budget `marked` is ringed.
 
-    Hollow points are plans that are not proved best. With no `width` it fills its container.
+    Hollow points are plans that are not proved best.
     """
     table = sweep_table(sweep, unit).dropna(subset="spent")
     table["from"] = table["spent"].shift()
@@ -56,7 +62,7 @@ def trade_off_chart(
     pick = alt.selection_point(name=PICK, fields=["budget"], toggle=False)
 
     def y(column: str, *, zero: bool = True) -> alt.Y:
-        axis = alt.Axis(tickCount=4, minExtent=48)
+        axis = alt.Axis(tickCount=4, minExtent=60)
         return alt.Y(f"{column}:Q", title=None, scale=alt.Scale(zero=zero), axis=axis)
 
     def curve(column: str, color: str, height: int) -> Any:
@@ -77,12 +83,10 @@ def trade_off_chart(
         base.transform_filter("isValid(datum.gain)")
         .mark_rect(color=style.SKY, stroke=style.WHITE)
         .encode(quiet.title("Spending"), alt.X2("from"), y("gain"), alt.Y2(datum=0), tooltip=tips)
-        .properties(title="Score gained per extra unit of cost", height=90)
+        .add_params(pick)
+        .properties(title=f"Gain per extra unit of cost ({wording.score_unit(unit)})", height=80)
     )
-    panels = [curve("score", style.BLUE, 160), curve("mean", style.GREEN, 110), gains]
-    if width:
-        panels = [panel.properties(width=width) for panel in panels]
-    return styled(alt.vconcat(*panels, spacing=14))
+    return [curve("score", style.BLUE, 150), curve("mean", style.GREEN, 100), gains]
 
 
 def membership_chart(table: pd.DataFrame, *, marked: float | None = None) -> Any:
@@ -172,7 +176,7 @@ def regret_chart(regrets: Floats) -> Any:
             tooltip=[alt.Tooltip("draws:Q", title="Draws")],
         )
     )
-    return styled(chart.properties(height=130))
+    return styled(chart.properties(height=90))
 
 
 def _site_axis(*, grid: bool) -> alt.Y:

@@ -39,7 +39,7 @@ def broken_rules(scenario: Scenario, chosen: Indices, unit: str = "km") -> list[
         excess = wording.amount(budget.total(chosen) - problem.budget)
         broken.append(f"the budget of {wording.amount(problem.budget)}, by {excess}")
     broken += [
-        f"the rule for {row.text} (it has {wording.amount(row.total(chosen))})"
+        f"a quota ({row.text}; it has {wording.amount(row.total(chosen))})"
         for row in quotas
         if not row.holds(chosen)
     ]

@@ -125,14 +125,12 @@ def sensitivity_cautions(result: Sensitivity) -> list[str]:
     if not result.complete:
         cautions.append(f"Stopped after {len(draws):,} of {wording.count(result.planned, 'draw')}.")
     if over := [draw for draw in draws if draw.overspends]:
-        worst = max(draw.current.cost - draw.problem.budget for draw in over)
-        limit = "a spending cap"
-        if worst > 0:
-            caps = any(quota.max_cost is not None for quota in over[0].problem.quotas)
-            limit = f"{'a spending cap or ' * caps}the budget, by up to {wording.number(worst)}"
+        excesses = [draw.over_budget for draw in over]
+        limits = [f"the budget (by up to {wording.number(max(excesses))})"] * any(excesses)
+        limits += ["a spending cap"] * (not all(excesses))
         cautions.append(
             f"In {wording.count(len(over), 'draw')} dearer sites take the current plan over "
-            f"{limit}. Its regret there is against the best plan for the same money."
+            f"{' or '.join(limits)}. Its regret there is against the best plan for the same money."
         )
     if planless := len(draws) - len(result.solutions):
         cautions.append(

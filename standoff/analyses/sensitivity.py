@@ -14,17 +14,17 @@ from standoff.analyses.effort import Effort, Outcome, Stop, is_proved, shortfall
 
 @dataclass(frozen=True, eq=False)
 class Retrial:
-    """The current plan in a changed `problem`, beside that problem's own best plan (`outcome`).
+    """The current plan in a changed problem, beside that problem's own best plan (`outcome`).
 
     Dearer sites can take the current plan over the budget or a spending cap. It `overspends`
     then, and is measured against the best plan that may spend as much: that is the `yardstick`.
     """
 
-    problem: Problem
     outcome: Outcome
     current: Evaluation
     yardstick: Solution | None
-    overspends: bool = False
+    overspends: bool
+    over_budget: float
 
     @property
     def regret(self) -> float:
@@ -107,7 +107,7 @@ def perturb(
     seed = checks.whole(seed, "The seed")
     result = Sensitivity((), checks.whole(draws, "The number of draws", 1), len(problem.costs))
     for number in range(result.planned):
-        drawn = draw_problem(problem, weights, costs, np.random.default_rng([seed, number]))
+        drawn = draw_problem(problem, weights, costs, seed, number)
         if (retrial := _retry(drawn, plan, effort)) is None:
             break
         result = replace(result, draws=(*result.draws, retrial))
@@ -116,10 +116,9 @@ def perturb(
     return result
 
 
-def draw_problem(
-    problem: Problem, weights: float, costs: float, rng: np.random.Generator
-) -> Problem:
+def draw_problem(problem: Problem, weights: float, costs: float, seed: int, number: int) -> Problem:
     """Each site's weight and cost times its own uniform factor, the same for every follower."""
+    rng = np.random.default_rng([seed, number])
 
     def factors(share: float, count: int) -> Floats:
         return 1 + share * rng.uniform(-1, 1, count)
@@ -171,7 +170,9 @@ def _retry(problem: Problem, plan: Indices, effort: Effort) -> Retrial | None:
         yardstick = effort.solve(_affording(problem, plan), start=plan)
     if effort.cut_short(outcome) or effort.cut_short(yardstick):
         return None
-    return Retrial(problem, outcome, evaluate(problem, plan), yardstick.solution, overspends)
+    current = evaluate(problem, plan)
+    excess = max(current.cost - problem.budget, 0.0)
+    return Retrial(outcome, current, yardstick.solution, overspends, excess)
 
 
 def _affording(problem: Problem, plan: Indices) -> Problem:

@@ -5,7 +5,7 @@ import pytest
 
 from solver import Norm, Problem, Quota, StandoffError, solve
 from standoff import examples
-from standoff.analyses.sensitivity import compare_norms, perturb
+from standoff.analyses.sensitivity import compare_norms, draw_problem, perturb
 from tests import oracle
 from tests.analyses.cases import allowed, case, close, each_case
 
@@ -36,8 +36,8 @@ def test_each_draw_has_its_best_plan_and_the_true_regret(seed):
         return
     chosen = solve(problem).chosen
     result = perturb(problem, chosen, weights=0.4, costs=0.3, draws=2, seed=seed)
-    for draw in result.draws:
-        drawn, plan = draw.problem, draw.outcome.solution
+    for number, draw in enumerate(result.draws):
+        drawn, plan = draw_problem(problem, 0.4, 0.3, seed, number), draw.outcome.solution
         assert (np.abs(drawn.weights - problem.weights) <= 0.4 * problem.weights).all()
         assert (np.abs(drawn.costs - problem.costs) <= 0.3 * problem.costs).all()
         best = oracle.optimum(drawn)
@@ -68,7 +68,7 @@ def test_no_change_gives_no_regret():
 
 def test_a_seed_repeats_and_a_stopped_run_is_the_start_of_the_full_one():
     def costs(**options):
-        return [list(draw.problem.costs) for draw in perturb(TOWN, [0], draws=4, **options).draws]
+        return [draw.current.cost for draw in perturb(TOWN, [0], draws=4, **options).draws]
 
     seen = []
     assert costs(seed=5, progress=seen.append, stop=lambda: len(seen) > 1) == costs(seed=5)[:2]

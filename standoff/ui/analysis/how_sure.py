@@ -27,7 +27,7 @@ _MOST_BARS = 40
 def show(scenario: Scenario) -> None:
     parts.require_problem(scenario)
     plan = jobs.current_plan(scenario)
-    left, right = st.container(key="analysis").columns([2, 3], gap="large")
+    left, right = parts.columns([2, 3])
     with left:
         label, tab = choices.tabs("how sure tab", (_DRAWS, _NORMS))
     with tab:
@@ -115,9 +115,8 @@ def _draw_layers(plan: Plan, result: Sensitivity, *, in_hindsight: bool) -> list
         (is_current, style.CHOSEN.named("In the plan: how often chosen")),
     ):
         details = {"Chosen in": [f"{wording.percent(s)} of the draws" for s in shares[picked]]}
-        layers.append(
-            maps.site_layer(sites, rows[picked], mark, shades=shares[picked], details=details)
-        )
+        layer = maps.site_layer(sites, rows[picked], mark, shades=shares[picked], details=details)
+        layers.append(replace(layer, labelled=picked is is_current))
     answers = result.solutions if in_hindsight else [draw.current for draw in result.draws]
     for k, who in enumerate(scenario.followers):
         if places := [
@@ -134,12 +133,13 @@ def _frequencies(plan: Plan, result: Sensitivity) -> None:
     shares = result.frequency
     st.markdown("#### How often is each site chosen?", anchors=False)
     others = np.setdiff1d(np.flatnonzero(shares), plan.chosen)
+    most = min(max(len(plan.chosen), 15), _MOST_BARS)
     groups = (("Sites of the current plan", plan.chosen), ("Their rivals", others))
-    columns = st.container(key="analysis-below").columns(2, gap="large")
+    columns = parts.columns([1, 1], "below")
     for column, (title, sites), color in zip(
         columns, groups, (style.BLUE, style.GREEN), strict=True
     ):
-        shown = sites[np.argsort(-shares[sites], kind="stable")][:_MOST_BARS]
+        shown = sites[np.argsort(-shares[sites], kind="stable")][:most]
         if not len(shown):
             continue
         if len(shown) < len(sites):

@@ -22,7 +22,7 @@ from standoff.ui.text import plain
 
 _OWN = "own plan"
 _NAIVE, _CHEAP = "Ignoring the reaction", "Cheapest first"
-_MOST_CHIPS, _MOST_RULES = 200, 6
+_MOST_CHIPS, _MOST_WRAPPED, _MOST_RULES = 200, 16, 6
 
 
 def show(scenario: Scenario) -> None:
@@ -33,7 +33,7 @@ def show(scenario: Scenario) -> None:
     ids = choices.kept(_OWN, choices.ids_of(scenario, best.chosen) if best else [])
     own = evaluate_plan(scenario, choices.still_candidates(scenario, ids))
     broken = broken_rules(scenario, own.chosen, unit)
-    left, right = st.container(key="analysis").columns([2, 3], gap="large")
+    left, right = parts.columns([2, 3], "map-first")
     with right:
         show_map(
             _layers(own, best),
@@ -43,13 +43,14 @@ def show(scenario: Scenario) -> None:
             on_click=lambda click: _toggle(scenario, ids, click),
             prompt="Click a site to open or close it",
         )
-        _site_list(own)
     with left:
         if best and best.solution:
             parts.finding(describe_trial(try_plan(problem, own.chosen, best.solution)))
         parts.figures_row(own)
         with st.container():
             _show_broken(broken)
+        with st.container():
+            _site_list(own)
         buttons = st.container(horizontal=True, gap="xsmall", vertical_alignment="center")
         starts = {"Nothing": own.chosen[:0]}
         if best:
@@ -86,6 +87,8 @@ def _site_list(own: Plan) -> None:
         key="own-sites",
         options=sorted(labels, key=labels.__getitem__),
         format_func=labels.__getitem__,
+        wrap=len(own.chosen) <= _MOST_WRAPPED,
+        select_all=False,
         placeholder="Click sites on the map, or type a name",
     )
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from solver import Evaluation, Problem, StandoffError
 from standoff import facts, maps, style, wording
@@ -20,6 +22,7 @@ Result = TypeVar("Result")
 MAP_HEIGHT = 540
 # Work that is expected to take longer than this many seconds waits to be asked for.
 _UNASKED_SECONDS = 60
+_STYLE_SHEET = Path(__file__).with_name("analysis.css")
 
 
 def require_problem(scenario: Scenario) -> Problem:
@@ -32,6 +35,12 @@ def require_problem(scenario: Scenario) -> Problem:
     except StandoffError as error:
         st.error(plain(f"{error} Mend it on the Plan page."), icon=":material/block:")
         st.stop()
+
+
+def columns(widths: Sequence[int], name: str = "top") -> Sequence[DeltaGenerator]:
+    """Columns that stack on a tablet."""
+    st.html(_STYLE_SHEET)
+    return st.container(key=f"analysis-{name}").columns(widths, gap="large")
 
 
 def run_key(scenario: Scenario, plan: Plan | None, *settings: Hashable) -> Hashable:
@@ -99,6 +108,8 @@ def cautions(texts: Sequence[str]) -> None:
 
 
 def chart(drawn: Any, **options: Any) -> None:
+    # Otherwise the title and the axis are taken out of the chart's height.
+    drawn = drawn.properties(autosize={"type": "fit-x", "contains": "padding"})
     st.altair_chart(drawn, width="stretch", theme=None, **options)
 
 
@@ -133,8 +144,14 @@ def swap_layers(current: Plan, other: Plan) -> list[maps.Layer]:
         (np.setdiff1d(after, before), replace(style.ONLY_A, label="Comes in", color=style.GREEN)),
     )
     earlier = style.IDLE_FOLLOWER.named("Follower in the current plan")
+    colors = [style.follower_mark(k, "").color for k in range(len(scenario.followers))]
+    optimal_sets = (
+        maps.area_layer(other.optimal_set(k), replace(style.OPTIMAL_SET, color=color))
+        for k, color in enumerate(colors)
+    )
     return [
         *maps.rule_layers(scenario),
+        *optimal_sets,
         *(maps.site_layer(scenario.sites, rows, mark) for rows, mark in kinds),
         *maps.lock_layers(scenario),
         *maps.follower_layers(current, unit=unit, mark=replace(earlier, size=15)),

@@ -1,5 +1,6 @@
 """The Trade-off page: what more money buys, and the least budget for a score."""
 
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -33,14 +34,16 @@ def show(scenario: Scenario) -> None:
     parts.require_problem(scenario)
     with st.container():
         plan = jobs.plan_if_ready(scenario)
-    left, right = st.container(key="analysis").columns(2, gap="large")
+    if plan is None and jobs.outcome(scenario) is None:
+        return  # still solving; where the rules conflict, a larger budget may have a plan
+    left, right = parts.columns([1, 1])
     with left:
         sweep = _ask_and_sweep(scenario, plan)
     with right:
         with st.container(gap="xsmall"):
             picked = _pick_budget(scenario, sweep) if sweep and sweep.steps else None
         layers = _layers(scenario, sweep, picked)
-        show_map(layers, key="trade-off-map", height=430, unit=workspace.unit())
+        show_map(layers, key="trade-off-map", height=parts.MAP_HEIGHT, unit=workspace.unit())
     if sweep is None or picked is None:
         return
     with left:
@@ -52,12 +55,6 @@ def show(scenario: Scenario) -> None:
     with st.expander("All the figures"):
         table = words.sweep_table(sweep, workspace.unit())
         st.dataframe(table.rename(columns=words.sweep_headings(workspace.unit())), hide_index=True)
-
-
-def finished_sweep(scenario: Scenario) -> Sweep | None:
-    """The complete sweep that this page last showed, if it was for exactly this scenario."""
-    fingerprint, sweep = st.session_state.get("finished-sweep", (None, None))
-    return sweep if fingerprint == scenario.fingerprint else None
 
 
 def _ask_and_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
@@ -98,8 +95,6 @@ def _ask_and_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
         if sweep.steps:
             parts.finding(words.describe_sweep(sweep, workspace.unit()))
         parts.cautions(words.sweep_cautions(sweep))
-        if sweep.complete and sweep.plans:
-            st.session_state["finished-sweep"] = (scenario.fingerprint, sweep)
     return sweep
 
 
@@ -135,13 +130,18 @@ def _use_button(label: str, scenario: Scenario, budget: float | None) -> None:
 
 
 def _curves(sweep: Sweep, picked: Step) -> None:
-    def pick() -> None:
-        for point in st.session_state["curves"]["selection"][charts.PICK]:
+    def pick(key: str) -> None:
+        for point in st.session_state[key]["selection"][charts.PICK]:
             choices.keep("picked budget", float(point["budget"]))
 
-    if sweep.plans:
-        drawn = charts.trade_off_chart(sweep, workspace.unit(), marked=picked.budget)
-        parts.chart(drawn, key="curves", on_select=pick)
+    if not sweep.plans:
+        return
+    panels = charts.trade_off_panels(sweep, workspace.unit(), marked=picked.budget)
+    with st.container(gap=None):
+        for number, panel in enumerate(panels):
+            # A new key drops the old selection, so that the same point can be clicked again.
+            key = f"curve-{number}-{picked.budget}"
+            parts.chart(charts.styled(panel), key=key, on_select=partial(pick, key))
         st.caption(
             "Click a point to see its plan. The score is a sum and never falls; the mean can."
         )
@@ -206,7 +206,7 @@ def _target(scenario: Scenario, plan: Plan | None, sweep: Sweep) -> None:
 
 
 def _sites_by_budget(scenario: Scenario, sweep: Sweep, picked: Step) -> None:
-    grid, reasons = st.container(key="analysis-below").columns([3, 2], gap="large")
+    grid, reasons = parts.columns([3, 2], "below")
     with grid:
         st.markdown("#### Which sites are in at each budget?", anchors=False)
         st.markdown(plain(words.describe_always_in(scenario, sweep)))

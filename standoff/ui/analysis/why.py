@@ -23,15 +23,16 @@ from standoff.ui.map_view import Click, show_map
 from standoff.ui.text import plain
 
 _ONE, _NEXT = "One site", "Next best plans"
-_MOST_BARS = 40
+_MOST_BARS, _MOST_TRIED = 40, 200
 
 
 def show(scenario: Scenario) -> None:
     parts.require_problem(scenario)
     with st.container():
         plan = jobs.plan_if_ready(scenario)
-    left, right = st.container(key="analysis").columns([2, 3], gap="large")
-    site, other = None, None
+    left, right = parts.columns([2, 3])
+    site: int | None = None
+    other: Alternative | None = None
     with left:
         label, tab = choices.tabs("why tab", (_ONE, _NEXT))
         with tab:
@@ -50,7 +51,7 @@ def show(scenario: Scenario) -> None:
             on_click=lambda click: _select(scenario, click),
             prompt="Click a site to question or lock it",
         )
-    losses, table = st.container(key="analysis-below").columns(2, gap="large")
+    losses, table = parts.columns([1, 1], "below")
     with table:
         st.markdown("#### Lock sites in or out", anchors=False)
         locks.lock_table(scenario, plan)
@@ -209,13 +210,16 @@ def _layers(
 
 
 def _every_site(plan: Plan) -> None:
-    scenario, unit, total = plan.scenario, workspace.unit(), len(plan.chosen)
+    scenario, unit = plan.scenario, workspace.unit()
+    worth = scenario.problem.weights[:, plan.chosen] * plan.distances[:, plan.chosen_rows]
+    tried = plan.chosen[np.argsort(-worth.sum(axis=0), kind="stable")][:_MOST_TRIED]
+    total = len(tried)
     verdicts = parts.analyse(
         "every site",
         parts.run_key(scenario, plan),
         scenario,
         lambda progress, limits: explain_sites(
-            scenario.problem, _best(plan), progress=progress, **limits
+            scenario.problem, _best(plan), tried, progress=progress, **limits
         ),
         lambda done: (len(done or ()) / total, f"Tried {len(done or ()):,} of {total:,} sites."),
         seconds=parts.seconds_for(plan, total),
@@ -237,8 +241,10 @@ def _every_site(plan: Plan) -> None:
             legend="Not proved" in kinds,
         )
         parts.chart(drawn)
-        st.caption("A short bar is a site that is easy to replace, and so easy to give away.")
+        st.caption("A short bar is a site that is easy to replace.")
     notes = [f"Stopped after {len(verdicts):,} of {total:,} sites."] * (len(verdicts) < total)
+    if total < len(plan.chosen):
+        notes.append(f"Only the {total} sites that add most to the score are tried.")
     if len(ranked) > _MOST_BARS:
         notes.append(f"These are the {_MOST_BARS} that matter most, of {len(ranked):,}.")
     if ranked and ranked[-1].loss < 0 and scenario.locked_in:
