@@ -61,6 +61,6 @@ def _best_edges(plan: "Plan", follower: int, level: float, area: BaseGeometry) -
     touching = shapely.line_merge(shapely.MultiLineString(shapes.parts(cheap & area.boundary, 1)))
     pieces = shapes.parts(touching, 1)
     stretches = [piece for piece in pieces if piece.length > 1e-3 * cheap.length]
-    return shapely.union_all(
-        stretches or [piece.interpolate(0.5, normalized=True) for piece in pieces]
-    )
+    here = shapely.Point(plan.points[follower])
+    spots = [piece.interpolate(piece.project(here)) for piece in pieces]
+    return shapely.union_all(stretches or spots)

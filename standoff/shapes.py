@@ -87,7 +87,7 @@ def to_plane(
         return projection.to_km(points[:, 0], np.clip(points[:, 1], -90, 90))
 
     polygons = []
-    for piece in shapely.segmentize(np.array(pieces, dtype=object), 2.0):
+    for piece in parts(shapely.segmentize(np.array(pieces, dtype=object), 2.0), 2):
         shell, *holes = (_trace(ring, project, tolerance_km) for ring in rings(piece))
         polygons.append(shapely.Polygon(shell, holes))
     return repair(shapely.GeometryCollection(polygons))

@@ -7,7 +7,7 @@ from standoff import exposure, maps, style, wording
 from standoff.maps.layers import Layer
 from standoff.plan import Plan
 from standoff.ui import workspace
-from standoff.ui.rules_widgets import distance_input
+from standoff.ui.rules_widgets import distance_input, side_by_side
 from standoff.ui.text import plain
 from standoff.ui.widgets import bound
 
@@ -62,7 +62,7 @@ def exposure_panel(plan: Plan) -> None:
         st.markdown(f"**{plain(near.sentence(unit))}**")
         if placed.indifferent:
             continue
-        left, right = st.columns([2, 3], gap="medium")
+        left, right = side_by_side(f"exposure-{k}")
         with left:
             st.caption(f"Nearest first, measured {plain(plan.scenario.norm_of(k).words)}.")
             if len(near.rows):

@@ -4,11 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from standoff import wording
 from standoff.ui import workspace
 from standoff.ui.text import plain
 from standoff.ui.widgets import NUMBER_FORMAT, attempt, bound
+
+
+def side_by_side(key: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Two columns on a desktop, one under the other on a tablet."""
+    row = st.container(horizontal=True, gap="medium")
+    st.html('<style>div:has(> [class*="st-key-half-"]) {flex: 1 1 30rem !important}</style>')
+    return row.container(key=f"half-{key}-left"), row.container(key=f"half-{key}-right")
 
 
 def distance_input(

@@ -159,6 +159,7 @@ def test_ctrl_c_keeps_the_best_plan(result, monkeypatch):
         ("example:small-town --lock-in School", "fixed site"),
         ("example:small-town --lock-in Park --lock-out Park", "both in and out"),
         ("example:small-town --min-sites 4", "budget of 3"),
+        ("example:small-town --min-sites 2 --spacing 50.5", "a spacing of 50.5 km."),
         ("example:small-town --group-max ward 1", "no column “ward”"),
         ("example:small-town --group-max ward few", "a group and a number"),
         ("example:small-town --no-go sites.csv", "no polygons"),

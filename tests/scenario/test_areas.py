@@ -5,8 +5,9 @@ import pytest
 import shapely
 
 from solver.errors import StandoffError
+from standoff import shapes
 from standoff.areas import EmptyAreaError
-from standoff.backdrop import backdrop
+from standoff.backdrop import backdrop, dry_land
 from standoff.norm_spec import NormSpec
 from standoff.plan import evaluate_plan
 from standoff.projection import Projection
@@ -63,6 +64,14 @@ def test_a_follower_drawn_to_the_open_ocean_finds_the_nearest_land():
     plan = drawn_to(-35, 45, land_only=True)
     assert is_permitted(plan)
     assert plan.followers[0] == pytest.approx((-31.2, 39.5), abs=0.3)  # The western Azores.
+
+
+def test_the_slivers_left_by_cutting_land_near_the_antimeridian_do_no_harm():
+    plane = Projection(179.85, 37)
+    land = shapes.to_plane(dry_land(shapes.bounds_within(plane, 8000)), plane, 8000, 1)
+    tokyo, open_sea = shapely.points(plane.to_km([139.5, 179], [36, 37]))
+    assert land.contains(tokyo)
+    assert not land.contains(open_sea)
 
 
 def test_a_large_lake_is_not_land():
