@@ -28,9 +28,15 @@ def new_programme(objective: Floats, lower: Floats, upper: Floats) -> Any:
 
 def add_rows(programme: Any, matrix: Floats, lower: Floats, upper: Floats) -> None:
     """Add lower <= matrix @ columns <= upper."""
+    programme.addRows(len(matrix), lower, upper, *_sparse(matrix))
+
+
+def add_columns(programme: Any, matrix: Floats, lower: Floats, upper: Floats) -> None:
+    """Add columns that cost nothing, with their (rows, columns) entries in the rows so far."""
+    programme.addCols(len(lower), np.zeros(len(lower)), lower, upper, *_sparse(matrix.T))
+
+
+def _sparse(matrix: Floats) -> tuple[int, Any, Any, Floats]:
     rows, columns = matrix.nonzero()
     starts = rows.searchsorted(np.arange(len(matrix))).astype(np.int32)
-    values = matrix[rows, columns]
-    programme.addRows(
-        len(matrix), lower, upper, len(values), starts, columns.astype(np.int32), values
-    )
+    return len(rows), starts, columns.astype(np.int32), matrix[rows, columns]

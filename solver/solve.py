@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from solver import methods
 from solver.arrays import Indices, as_amount
 from solver.auto import run_auto
+from solver.backends import BACKENDS
 from solver.errors import InfeasibleError, StandoffError
 from solver.problem import Problem
 from solver.search import Search
 from solver.solution import Progress, Solution
 
 METHODS = ("auto", *methods.NAMES)
-BACKENDS = ("cbc", "highs")
 
 
 def fitting_methods(problem: Problem) -> tuple[str, ...]:
@@ -44,9 +44,7 @@ def solve(
     if method == "auto":
         run_auto(search)
     else:
-        _open_search(search)
-        if not search.finished:
-            methods.run_method(method, problem, search, backend)
+        methods.run_method(method, problem, search, backend)
     return search.solution(method)
 
 
@@ -92,17 +90,3 @@ def _check_method(problem: Problem, method: str, backend: str) -> None:
             f"The method '{method}' does not fit this problem: {reason.rstrip('.')}. "
             f"These do: {', '.join(fitting_methods(problem))}."
         )
-
-
-def _open_search(search: Search) -> None:
-    """Give a published method what any exit needs: one allowed plan and one true bound."""
-    from solver.feasibility import first_plan
-
-    problem = search.problem
-    if search.best is None:
-        search.offer(first_plan(problem, search))
-    bound = 0.0
-    for follower, response in zip(problem.followers, search.responses, strict=True):
-        constant, gains = follower.cut(response.point)
-        bound += constant + float(gains[problem.costs <= problem.rows[0].ceiling].sum())
-    search.tighten(bound)

@@ -79,7 +79,7 @@ class Core:
             followers = tuple(follower.restricted(rest, newly) for follower in followers)
         if (upper < 0).any() or (amounts.sum(axis=1) < lower).any():
             return None
-        upper = np.array([_reachable(*row) for row in zip(amounts, upper, strict=True)])
+        upper = np.array([reachable(*row) for row in zip(amounts, upper, strict=True)])
         return Core(self.problem, free, self.plan(newly), followers, amounts, lower, upper)
 
     def plan(self, chosen: Indices) -> Indices:
@@ -102,7 +102,7 @@ class Core:
         return int((totals <= self.upper[:, None] * (1 + 1e-12)).sum(axis=1).min())
 
 
-def _reachable(amounts: Floats, limit: float) -> float:
+def reachable(amounts: Floats, limit: float) -> float:
     """The limit, lowered to a multiple of the unit that all amounts are multiples of.
 
     With costs of 2 and 4, a budget of 7 is a budget of 6, and bounds are tighter for knowing it.

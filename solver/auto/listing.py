@@ -6,6 +6,7 @@ lose little are listed for each half of the sites, and two sets are joined only 
 spend nearly all. Arrays do this thousands of times faster than branching would.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,26 +14,33 @@ import numpy as np
 
 from solver.arrays import Floats, Indices, Mask
 from solver.auto.relaxation import Relaxed
-from solver.auto.rows import RULE, Rows, ceilings
+from solver.auto.rows import RULE, RULE_TOLERANCE, Rows, ceilings
 
-BANDS = 6
-PAIRS_PER_SET = 12
+BANDS = 5
 BATCH = 1 << 15
-_TILTS = 2.0 ** np.arange(0, 6, 0.75)[:, None]
+_TILTS = 2.0 ** np.arange(0, 6, 0.5)[:, None]
 
 
 def sets_within(losses: Floats, slack: float) -> float:
-    """Roughly how many sets of half of these departures lose at most `slack` (Chernoff)."""
-    shares = losses[losses <= slack] / slack
-    logs = _TILTS[:, 0] + np.log1p(np.exp(-_TILTS * shares)).sum(axis=1) / 2
-    return float(np.exp(min(logs.min() - 1.5, len(shares) * 0.35, 100.0)))
+    """About how many sets of half of these departures lose at most `slack`.
+
+    This is Chernoff's bound with the saddle-point correction.
+    """
+    tilted = _TILTS * (losses[losses <= slack] / slack)
+    odds = np.exp(-tilted)
+    logs = _TILTS[:, 0] + np.log1p(odds).sum(axis=1) / 2
+    best = logs.argmin()
+    variance = float((tilted[best] ** 2 * odds[best] / (1 + odds[best]) ** 2).sum()) / 2
+    estimate = logs[best] - math.log1p(2 * math.pi * variance) / 2
+    return math.exp(min(estimate, tilted.shape[1] * math.log(2) / 2, 100.0))
 
 
 class _Sets(NamedTuple):
     """Sets of departures as a tree: each is its parent with one more site. Set 0 is empty."""
 
     losses: Floats
-    keys: Floats
+    changes: Floats
+    """(sets, rows): what each does to the rows that the LP put a price on."""
     parents: Indices
     sites: Indices
 
@@ -44,111 +52,129 @@ class _Sets(NamedTuple):
             yield positions, self.sites[sets]
             sets = self.parents[sets]
 
-    def totals(self, sets: Indices, changes: Floats) -> Floats:
-        """The sums of the (sites, rows) changes over each set."""
-        totals = np.zeros((len(sets), changes.shape[1]))
-        for positions, sites in self.members(sets):
-            totals[positions] += changes[sites]
-        return totals
+
+class _Runs(NamedTuple):
+    """Each of `sets` goes with `counts` of the `partners`, from `starts` on."""
+
+    sets: Indices
+    partners: Indices
+    starts: Indices
+    counts: Indices
 
 
 class Listing:
-    """The plans that differ from `base` only in `sites`, and lose at most `slack`."""
+    """Plans that differ from `base` only in `sites`. Call `grow`, `match`, then `batches`."""
 
-    def __init__(
-        self, rows: Rows, relaxed: Relaxed, base: Mask, sites: Indices, slack: float
-    ) -> None:
-        self._rows, self._base, self._slack = rows, base, slack
-        self._losses = np.abs(relaxed.margins)
-        self._sites = sites[np.argsort(-self._losses[sites], kind="stable")]
-        self._signs = np.where(base, -1.0, 1.0)
+    def __init__(self, rows: Rows, relaxed: Relaxed, base: Mask, sites: Indices) -> None:
+        self._rows, self._base = rows, base
+        self._sites = sites = sites[np.argsort(-np.abs(relaxed.margins[sites]), kind="stable")]
+        self._losses = np.abs(relaxed.margins[sites])
+        self._signs = np.where(base[sites], -1.0, 1.0)
+        priced = np.flatnonzero(relaxed.multipliers)
+        self._parts, amounts = rows.part[priced], rows.amounts[priced]
+        self._changes = (amounts[:, sites] * self._signs).T.copy()
+        self._values = self._rounded_up(rows.constants[priced], amounts)
         # The key is the dearest rule's value. It must end between 0 and what the slack can pay.
-        prices = np.where(rows.part[: len(relaxed.multipliers)] == RULE, relaxed.multipliers, 0)
-        amounts = rows.amounts[: len(prices)]
-        dearest = int((prices * np.abs(amounts[:, sites]).sum(axis=1)).argmax())
-        self._price = float(prices[dearest])
-        self._key_steps = amounts[dearest] * self._signs * (self._price > 0)
-        self._key = float(rows.constants[dearest] + amounts[dearest] @ base) * (self._price > 0)
+        prices = relaxed.multipliers[priced] * (self._parts == RULE)
+        self._key = int((prices * np.abs(self._changes).sum(axis=0)).argmax())
+        self._price = float(prices[self._key])
         self._halves: list[_Sets] = []
-        self._runs: list[tuple[Indices, Indices, Indices, Indices]] = []
+        self._runs: list[_Runs] = []
+        self.work = 0
+        """Sets and pairs handled so far."""
 
-    def prepare(self, limit: int) -> bool:
-        """List the halves and match them. False if that needs more than `limit` sets a half."""
-        for half in (self._sites[::2], self._sites[1::2]):
-            if (sets := self._cheap_sets(half, limit)) is None:
+    def grow(self, slack: float, limit: int) -> bool:
+        """List each half's sets that lose at most `slack`. False if there are over `limit`."""
+        sites = np.flatnonzero(self._losses <= slack)
+        limit = min(limit, (1 << 23) // len(self._parts))
+        for half in (sites[::2], sites[1::2]):
+            sets = self._cheap_sets(half, slack, limit)
+            self.work += 300 * len(half) + (limit if sets is None else 3 * len(sets.losses))
+            if sets is None:
                 return False
             self._halves.append(sets)
+        return True
+
+    def match(self, slack: float) -> int:
+        """Find the pairs of sets that may together lose at most `slack`, and count them."""
         first, second = self._halves
-        by_key = np.argsort(-first.keys)
-        other_by_key = second.keys.argsort()
+        first_keys, second_keys = (
+            half.changes[:, self._key] * (self._price > 0) for half in self._halves
+        )
+        ones, others = np.argsort(-first_keys), second_keys.argsort()
+        losses = first.losses[ones]
+        least = -first_keys[ones] - self._values[self._key] * (self._price > 0)
         # Most sets lose much, so the second half is matched in bands of loss.
-        bands = (second.losses[other_by_key] * (BANDS / self._slack)).astype(np.intp)
-        pairs = 0
+        bands = (second.losses[others] * (BANDS / slack)).astype(np.intp)
+        self._runs = []
         for band in range(BANDS + 1):
-            partners = other_by_key[bands == band]
-            spare = self._slack * (1 - band / BANDS) - first.losses[by_key]
-            sets, spare = by_key[spare >= 0], spare[spare >= 0]
-            least = -self._key - first.keys[sets]
-            most = least + (spare / self._price if self._price else 0.0)
-            starts = second.keys[partners].searchsorted(least - 1e-11)
-            counts = second.keys[partners].searchsorted(most + 1e-11, side="right") - starts
+            partners = others[bands == band]
+            if not len(partners):
+                continue
+            spare = slack * (1 - band / BANDS) - losses
+            able = np.flatnonzero(spare >= 0)
+            most = least[able] + (spare[able] / self._price if self._price else 0.0)
+            keys = second_keys[partners]
+            starts = keys.searchsorted(least[able] - RULE_TOLERANCE)
+            counts = keys.searchsorted(most + RULE_TOLERANCE, side="right") - starts
             matched = np.flatnonzero(counts)
-            self._runs.append((sets[matched], partners, starts[matched], counts[matched]))
-            pairs += int(counts.sum())
-        return pairs <= PAIRS_PER_SET * limit
+            self._runs.append(_Runs(ones[able[matched]], partners, starts[matched], counts[matched]))
+        self.work += 2 * len(ones)
+        return sum(int(runs.counts.sum()) for runs in self._runs)
 
-    def batches(self, cutoff: float) -> Iterator[tuple[Mask, Floats]]:
-        """(plans, sites) tables of the plans that no known row rules out, with their ceilings."""
+    def batches(self) -> Iterator[tuple[Indices, Indices, Floats]]:
+        """The matched pairs, with the most that the priced rows let each of them score."""
         first, second = self._halves
-        for ones, others in self._pairs():
-            rows = self._rows
-            changes, start = (rows.amounts * self._signs).T.copy(), rows.amounts @ self._base
-            values = first.totals(ones, changes) + second.totals(others, changes)
-            values += rows.constants + start
-            rounding = 1e-14 * (np.abs(rows.constants) + np.abs(start))
-            tops = ceilings((values + rounding).T, rows.part, rows.parts)
-            hopeful = np.flatnonzero(tops > cutoff)
-            plans = np.tile(self._base, (len(hopeful), 1))
-            for half, sets in ((first, ones), (second, others)):
-                for positions, sites in half.members(sets[hopeful]):
-                    plans[positions, sites] ^= True
-            yield plans, tops[hopeful]
-
-    def _pairs(self) -> Iterator[tuple[Indices, Indices]]:
-        """Batches of pairs of sets that together lose at most the slack."""
-        first, second = self._halves
-        batch = max(min(BATCH, (1 << 22) // max(len(self._base), len(self._rows))), 16)
-        ones, others = np.empty((2, 0), dtype=np.intp)
         for sets, partners, starts, counts in self._runs:
             ends = counts.cumsum()
-            for at in range(0, int(counts.sum()), batch):
-                numbers = np.arange(at, min(at + batch, ends[-1]))
-                runs = ends.searchsorted(numbers, side="right")
-                one, other = sets[runs], partners[numbers + (starts + counts - ends)[runs]]
-                unspent = np.maximum(self._key + first.keys[one] + second.keys[other] - 1e-11, 0)
-                fits = first.losses[one] + second.losses[other] + self._price * unspent
-                fits = fits <= self._slack
-                ones, others = np.append(ones, one[fits]), np.append(others, other[fits])
-                if len(ones) >= batch // 4:
-                    yield ones, others
-                    ones, others = ones[:0], others[:0]
-        if len(ones):
-            yield ones, others
+            total = int(counts.sum())
+            for part in np.split(np.arange(len(sets)), ends.searchsorted(range(BATCH, total, BATCH))):
+                if not len(part):
+                    continue
+                numbers = np.arange(ends[part[0]] - counts[part[0]], ends[part[-1]])
+                numbers += (starts[part] + counts[part] - ends[part]).repeat(counts[part])
+                ones, others = sets[part].repeat(counts[part]), partners[numbers]
+                values = first.changes.take(ones, axis=0) + second.changes.take(others, axis=0)
+                self.work += len(ones)
+                yield ones, others, ceilings((values + self._values).T, self._parts)
 
-    def _cheap_sets(self, sites: Indices, limit: int) -> _Sets | None:
-        losses, keys = np.zeros((2, limit + len(sites) + 1))
-        parents, last = np.zeros((2, len(losses)), dtype=np.intp)
+    def plans(self, ones: Indices, others: Indices, cutoff: float) -> Mask:
+        """A (plans, sites) table of those pairs that none of all the known rows rules out."""
+        rows = self._rows
+        changes = (rows.amounts[:, self._sites] * self._signs).T.copy()
+        values = np.tile(self._rounded_up(rows.constants, rows.amounts), (len(ones), 1))
+        for half, sets in zip(self._halves, (ones, others), strict=True):
+            for positions, sites in half.members(sets):
+                values[positions] += changes.take(sites, axis=0)
+        hopeful = np.flatnonzero(ceilings(values.T, rows.part) > cutoff)
+        plans = np.tile(self._base, (len(hopeful), 1))
+        for half, sets in zip(self._halves, (ones, others), strict=True):
+            for positions, sites in half.members(sets[hopeful]):
+                plans[positions, self._sites[sites]] ^= True
+        self.work += len(ones) * len(rows) // 2
+        return plans
+
+    def _rounded_up(self, constants: Floats, amounts: Floats) -> Floats:
+        """Rows' values at the base, with room for what is lost when sites are taken off again."""
+        totals = amounts[:, self._base].sum(axis=1)
+        return np.asarray(constants + totals + 1e-14 * (np.abs(constants) + np.abs(totals)))
+
+    def _cheap_sets(self, sites: Indices, slack: float, limit: int) -> _Sets | None:
+        room = min(limit + len(sites), 1 << len(sites)) + 1
+        losses, changes = np.empty(room), np.empty((room, len(self._parts)))
+        parents, last = np.empty((2, room), dtype=np.intp)
         # No two sites that each lose over half of the slack can be in one set.
-        alone = int(np.count_nonzero(self._losses[sites] > self._slack / 2))
-        size = alone + 1
-        losses[1:size], keys[1:size] = self._losses[sites[:alone]], self._key_steps[sites[:alone]]
-        last[1:size] = sites[:alone]
-        for site in sites[alone:].tolist():
+        alone = sites[self._losses[sites] > slack / 2]
+        size = len(alone) + 1
+        losses[0] = changes[0] = parents[:size] = last[0] = 0
+        losses[1:size], changes[1:size], last[1:size] = self._losses[alone], self._changes[alone], alone
+        for site in sites[len(alone) :].tolist():
             loss = self._losses[site]
-            grown = (losses[:size] <= self._slack - loss).nonzero()[0]
+            grown = (losses[:size] <= slack - loss).nonzero()[0]
             new = slice(size, size + len(grown))
-            if new.stop > len(losses):
+            if new.stop > room:
                 return None
-            losses[new], keys[new] = losses[grown] + loss, keys[grown] + self._key_steps[site]
+            losses[new] = losses[grown] + loss
+            changes[new] = changes.take(grown, axis=0) + self._changes[site]
             parents[new], last[new], size = grown, site, new.stop
-        return _Sets(losses[:size], keys[:size], parents[:size], last[:size])
+        return _Sets(losses[:size], changes[:size], parents[:size], last[:size])

@@ -6,11 +6,18 @@ import numpy as np
 
 from solver.arrays import Floats, Indices
 from solver.auto.core import Core
+from solver.auto.parity import interval_cuts, lesser_side_limit
 from solver.auto.spacing import Spacing
 from solver.follower import Follower
 from solver.follower.metrics import Rectilinear
 
 RULE = -1
+# Rules are scaled to amounts of at most 1. A plan that slips through is refused when offered.
+RULE_TOLERANCE = 1e-11
+KEPT_PLACES = 6
+
+Places = Sequence[Floats]
+"""A point for each follower, in its own frame."""
 
 
 class Rows:
@@ -20,41 +27,56 @@ class Rows:
     follower. A cut's value bounds its part from above. A rule's value must not be negative.
     """
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: Core, places: Sequence[Places]) -> None:
+        """Start with the core's rules and the cuts at one or more allowed places."""
         self.core = core
+        self.places: list[Places] = []
+        """Where the latest cuts were made."""
         self.parts = sum(len(f.sites) if _splits(f) else 1 for f in core.followers)
         self.spacing = None
         if core.problem.spacing:
             self.spacing = Spacing(core.problem.candidates[core.free], core.problem.spacing)
         self.constants = np.empty(0)
-        self.amounts = np.empty((0, len(core.free)))
         self.part = np.empty(0, dtype=np.intp)
+        self.holds_up_to = np.empty(0)
+        """The most sites that a plan may open for each row to be true of it."""
+        self._buffer = np.empty((16, len(core.free)))
+        self._side_limits: dict[tuple[Follower, int], float] = {}
+        self.most_sites = self.most_sites_here = core.most_sites()
         for amounts, lower, upper in zip(core.amounts, core.lower, core.upper, strict=True):
             if amounts.sum() > upper:
                 self.add_rules(np.array([upper]) / amounts.max(), -amounts[None] / amounts.max())
             if lower > 0:
                 self.add_rules(np.array([-lower]), amounts[None])
+        self.add_cuts(places[0])
         self.permanent = len(self)
+        for points in places[1:]:
+            self.add_cuts(points)
 
     def __len__(self) -> int:
         return len(self.constants)
 
+    @property
+    def amounts(self) -> Floats:
+        return self._buffer[: len(self)]
+
     def add_rules(self, constants: Floats, amounts: Floats) -> None:
-        self._add(constants, amounts, np.full(len(constants), RULE))
+        self._add(constants, amounts, np.full(len(constants), RULE), np.full(len(constants), np.inf))
 
     def add_cuts(
-        self, points: Sequence[Floats], shares: Floats | None = None, levels: Floats | None = None
+        self, points: Places, shares: Floats | None = None, levels: Floats | None = None
     ) -> int:
         """Add the cuts at the followers' allowed points, and count them.
 
         Given a fractional plan, add only those that put a part of its score below `levels`.
         """
-        cuts = [_cuts(*pair) for pair in zip(self.core.followers, points, strict=True)]
-        constants, amounts = (np.concatenate(column) for column in zip(*cuts, strict=True))
+        self.places = [*self.places[1 - KEPT_PLACES :], points]
+        cuts = [self._cuts(*pair, shares) for pair in zip(self.core.followers, points, strict=True)]
+        constants, amounts, scopes = (np.concatenate(column) for column in zip(*cuts, strict=True))
         parts = np.arange(self.parts)
         if shares is not None and levels is not None:
             parts = parts[constants + amounts @ shares < levels]
-        self._add(constants[parts], amounts[parts], parts)
+        self._add(constants[parts], amounts[parts], parts, scopes[parts])
         return len(parts)
 
     def add_cliques(self, shares: Floats) -> int:
@@ -68,29 +90,45 @@ class Rows:
         return len(cliques)
 
     def keep(self, rows: Indices) -> None:
-        self.constants, self.amounts = self.constants[rows], self.amounts[rows]
-        self.part = self.part[rows]
+        for new, old in enumerate(rows.tolist()):
+            if new != old:
+                self._buffer[new] = self._buffer[old]
+        self.constants, self.part = self.constants[rows], self.part[rows]
+        self.holds_up_to = self.holds_up_to[rows]
 
-    def _add(self, constants: Floats, amounts: Floats, parts: Indices) -> None:
+    def _cuts(
+        self, follower: Follower, point: Floats, shares: Floats | None
+    ) -> tuple[Floats, Floats, Floats]:
+        """Constants, amounts and scopes of one follower's cuts."""
+        if not _splits(follower):
+            constant, gains = follower.cut(point)
+            return np.array([constant]), gains[None], np.array([np.inf])
+        if shares is not None:
+            key = (follower, self.most_sites_here)
+            if key not in self._side_limits:
+                self._side_limits[key] = lesser_side_limit(*key)
+            if stronger := interval_cuts(follower, shares, self._side_limits[key]):
+                return *stronger, np.full(len(point), float(self.most_sites_here))
+        constants = np.abs(follower.fixed - point[:, None]) @ follower.fixed_weights
+        gains = np.abs(follower.sites - point[:, None]) * follower.weights
+        return constants, gains, np.full(len(point), np.inf)
+
+    def _add(self, constants: Floats, amounts: Floats, parts: Indices, scopes: Floats) -> None:
+        start, end = len(self), len(self) + len(constants)
+        if end > len(self._buffer):
+            larger = np.empty((2 * end, self._buffer.shape[1]))
+            larger[:start], self._buffer = self.amounts, larger
+        self._buffer[start:end] = amounts
         self.constants = np.concatenate([self.constants, constants])
-        self.amounts = np.concatenate([self.amounts, amounts])
         self.part = np.concatenate([self.part, parts])
+        self.holds_up_to = np.concatenate([self.holds_up_to, scopes])
 
 
-def ceilings(values: Floats, part: Indices, parts: int) -> Floats:
+def ceilings(values: Floats, part: Indices) -> Floats:
     """The most that plans can score, from their (rows, plans) values; −inf if a rule is broken."""
-    total = sum(values[part == number].min(axis=0) for number in range(parts))
-    # Rules are scaled to amounts of at most 1. Whatever slips through is refused when offered.
-    return np.where((values[part == RULE] >= -1e-11).all(axis=0), total, -np.inf)
+    total = sum(values[part == number].min(axis=0) for number in range(part.max() + 1))
+    return np.where((values[part == RULE] >= -RULE_TOLERANCE).all(axis=0), total, -np.inf)
 
 
 def _splits(follower: Follower) -> bool:
     return isinstance(follower.metric, Rectilinear) and follower.boundary is None
-
-
-def _cuts(follower: Follower, point: Floats) -> tuple[Floats, Floats]:
-    if _splits(follower):
-        constants = np.abs(follower.fixed - point[:, None]) @ follower.fixed_weights
-        return constants, np.abs(follower.sites - point[:, None]) * follower.weights
-    constant, gains = follower.cut(point)
-    return np.array([constant]), gains[None]
