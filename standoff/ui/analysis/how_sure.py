@@ -75,10 +75,7 @@ def _run_draws(plan: Plan) -> Sensitivity | None:
             progress=progress,
             **limits,
         ),
-        lambda so_far: (
-            (done := len(so_far.draws) if so_far else 0) / draws,
-            f"Solved {done} of {wording.count(draws, 'draw')}.",
-        ),
+        parts.counting(draws, "draw", lambda so_far: so_far.draws),
         seconds=parts.seconds_for(plan, draws),
     )
     if result is None:
@@ -175,7 +172,7 @@ def _run_norms(plan: Plan) -> Plan | None:
             progress=progress,
             **limits,
         ),
-        lambda done: (len(done or ()) / len(others), f"Solved {len(done or ())} of {len(others)}."),
+        parts.counting(len(others), "measure"),
         seconds=parts.seconds_for(plan, len(others)),
     )
     if not results:
@@ -183,8 +180,8 @@ def _run_norms(plan: Plan) -> Plan | None:
     worst = max(results, key=lambda label: results[label].regret)
     if regret := results[worst].regret:
         parts.finding(
-            f"The current plan misses at most {wording.percent(regret)} of the best score, when "
-            f"distance is measured {others[worst].words}."
+            f"The current plan fares worst when distance is measured {others[worst].words}: it "
+            f"scores {wording.percent(regret)} less than the best plan found for that."
         )
     else:
         parts.finding("No plan that was found beats the current one under these other measures.")

@@ -1,6 +1,6 @@
 """What the analysis pages share: running an analysis, and showing its figures and maps."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence, Sized
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -91,6 +91,18 @@ def analyse(
                 "Run again", key=f"again-{name}", icon=":material/replay:", on_click=start_again
             )
         return job.result
+
+
+def counting(
+    total: int, noun: str, finished: Callable[[Any], Sized] = lambda so_far: so_far
+) -> Callable[[Any], tuple[float, str]]:
+    """A `describe` for work of `total` solves, of which a progress report holds the `finished`."""
+
+    def describe(so_far: Any) -> tuple[float, str]:
+        done = len(finished(so_far)) if so_far else 0
+        return done / total, f"Solved {done:,} of {wording.count(total, noun)}."
+
+    return describe
 
 
 def seconds_for(plan: Plan | None, solves: int) -> float:

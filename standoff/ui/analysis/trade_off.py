@@ -38,7 +38,11 @@ def show(scenario: Scenario) -> None:
         return  # still solving; where the rules conflict, a larger budget may have a plan
     left, right = parts.columns([1, 1])
     with left:
-        sweep = _ask_and_sweep(scenario, plan)
+        _ask_range(scenario)
+        if sweep := chosen_sweep(scenario, plan):
+            if sweep.steps:
+                parts.finding(words.describe_sweep(sweep, workspace.unit()))
+            parts.cautions(words.sweep_cautions(sweep))
     with right:
         with st.container(gap="xsmall"):
             picked = _pick_budget(scenario, sweep) if sweep and sweep.steps else None
@@ -57,17 +61,9 @@ def show(scenario: Scenario) -> None:
         st.dataframe(table.rename(columns=words.sweep_headings(workspace.unit())), hide_index=True)
 
 
-def _ask_and_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
-    defaults = default_range(scenario.problem)
-    step = defaults[1] / (defaults[2] - 1)
-    money = {"min_value": 0.0, "step": step, "format": widgets.NUMBER_FORMAT, "width": 150}
-    counts = {"min_value": 2, "max_value": MOST_STEPS, "width": 130}
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        lowest = choices.ask(st.number_input, "Lowest budget", _RANGE[0], defaults[0], **money)
-        highest = choices.ask(st.number_input, "Highest budget", _RANGE[1], defaults[1], **money)
-        steps = choices.ask(st.number_input, "Budgets to try", _RANGE[2], defaults[2], **counts)
-        if (lowest, highest, steps) != defaults:
-            st.button("Reset", type="tertiary", on_click=choices.forget, args=_RANGE)
+def chosen_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
+    """The sweep over the range set on this page; None after drawing its progress or an error."""
+    lowest, highest, steps = _chosen_range(scenario)
     try:
         budgets = set(spread_budgets(lowest, highest, steps))
     except StandoffError as error:
@@ -76,26 +72,34 @@ def _ask_and_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
     if lowest <= scenario.budget <= highest:
         budgets.add(scenario.budget)
     known = plan.solution if plan else None
-
-    def describe(so_far: Sweep | None) -> tuple[float, str]:
-        done = len(so_far.steps) if so_far else 0
-        return done / len(budgets), f"Solved {done} of {len(budgets)} budgets."
-
-    sweep = parts.analyse(
+    return parts.analyse(
         "sweep",
         parts.run_key(scenario, plan, frozenset(budgets)),
         scenario,
         lambda progress, limits: sweep_budgets(
             scenario.problem, budgets, known=known, progress=progress, **limits
         ),
-        describe,
+        parts.counting(len(budgets), "budget", lambda so_far: so_far.steps),
         seconds=parts.seconds_for(plan, len(budgets)),
     )
-    if sweep:
-        if sweep.steps:
-            parts.finding(words.describe_sweep(sweep, workspace.unit()))
-        parts.cautions(words.sweep_cautions(sweep))
-    return sweep
+
+
+def _chosen_range(scenario: Scenario) -> tuple[float, float, int]:
+    lowest, highest, steps = map(choices.kept, _RANGE, default_range(scenario.problem))
+    return lowest, highest, int(steps)
+
+
+def _ask_range(scenario: Scenario) -> None:
+    lowest, highest, steps = defaults = default_range(scenario.problem)
+    step = highest / (steps - 1)
+    money = {"min_value": 0.0, "step": step, "format": widgets.NUMBER_FORMAT, "width": 150}
+    counts = {"min_value": 2, "max_value": MOST_STEPS, "width": 130}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choices.ask(st.number_input, "Lowest budget", _RANGE[0], lowest, **money)
+        choices.ask(st.number_input, "Highest budget", _RANGE[1], highest, **money)
+        choices.ask(st.number_input, "Budgets to try", _RANGE[2], steps, **counts)
+        if _chosen_range(scenario) != defaults:
+            st.button("Reset", type="tertiary", on_click=choices.forget, args=_RANGE)
 
 
 def _pick_budget(scenario: Scenario, sweep: Sweep) -> Step:
@@ -120,8 +124,8 @@ def _pick_budget(scenario: Scenario, sweep: Sweep) -> Step:
 def _use_button(label: str, scenario: Scenario, budget: float | None) -> None:
     def use() -> None:
         # The range follows the scenario's budget, and should not jump under the user's hand.
-        for name, default in zip(_RANGE, default_range(scenario.problem), strict=True):
-            choices.keep(name, choices.kept(name, default))
+        for name, value in zip(_RANGE, _chosen_range(scenario), strict=True):
+            choices.keep(name, value)
         choices.keep("picked budget", budget)
         workspace.update(workspace.current().replace(budget=budget), "the budget")
 
@@ -170,7 +174,7 @@ def _target(scenario: Scenario, plan: Plan | None, sweep: Sweep) -> None:
     is_easy = sweep.complete and all(step.outcome.proved for step in sweep.steps)
     example = float(f"{1.2 * plan.objective / scale:.2g}") * scale if plan else 0.0
     target = choices.kept("target", example if is_easy else None)
-    field, answer = st.columns([1, 3], gap="medium", vertical_alignment="bottom")
+    field, answer = st.columns([1, 3], gap="medium", vertical_alignment="center")
     with field:
         widgets.bound(
             st.number_input,

@@ -135,7 +135,7 @@ def _next_best(plan: Plan) -> Alternative | None:
         )
         widgets.bound(
             st.number_input,
-            f"By over ({unit})",
+            f"Same site within ({unit})",
             float(f"{apart / scale:.6g}"),
             lambda value: choices.keep("apart", (value or 0) * scale),
             key="choice-apart",
@@ -157,10 +157,7 @@ def _next_best(plan: Plan) -> Alternative | None:
             progress=progress,
             **limits,
         ),
-        lambda so_far: (
-            (done := len(so_far.plans) if so_far else 0) / count,
-            f"Found {done} of {wording.count(count, 'plan')}.",
-        ),
+        parts.counting(count, "plan", lambda so_far: so_far.plans),
     )
     if found is None:
         return None
@@ -221,7 +218,7 @@ def _every_site(plan: Plan) -> None:
         lambda progress, limits: explain_sites(
             scenario.problem, _best(plan), tried, progress=progress, **limits
         ),
-        lambda done: (len(done or ()) / total, f"Tried {len(done or ()):,} of {total:,} sites."),
+        parts.counting(total, "site"),
         seconds=parts.seconds_for(plan, total),
     )
     if verdicts is None:
