@@ -148,8 +148,8 @@ class Comparison:
     def sentence(self, unit: str = "km") -> str:
         both, only_a, only_b = map(len, self.chosen)
         text = (
-            f"The plans share {wording.count(both, 'site')}; {only_a:,} "
-            f"{'is' if only_a == 1 else 'are'} only in A and {only_b:,} only in B."
+            f"The plans share {wording.count(both, 'site')}, with {only_a or 'none'} only in A "
+            f"and {only_b or 'none'} only in B."
             if only_a or only_b
             else f"Both plans open the same {wording.count(both, 'site')}."
         )

@@ -8,7 +8,7 @@ from standoff.maps.layers import Layer, Points, area_layer, site_layer
 from standoff.maps.plans import follower_layers, rule_layers
 
 # When both followers land on one spot, A's star still shows around B's.
-_SIDES = (("A", style.ONLY_A.color, 16), ("B", style.ONLY_B.color, 11))
+_SIDES = (("A", style.ONLY_A.color, 18), ("B", style.ONLY_B.color, 10))
 
 
 def comparison_layers(comparison: Comparison, *, unit: str = "km") -> list[Layer]:

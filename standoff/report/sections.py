@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from standoff import exposure, facts, wording
 from standoff.compare import Comparison
@@ -50,7 +51,8 @@ class Burden:
 def finding(plan: Plan, unit: str) -> list[str]:
     """Where each follower goes, and how far the plan has moved it."""
     sentences = []
-    for at, idle in zip(plan.placements, evaluate_plan(plan.scenario).placements, strict=True):
+    idle_places = evaluate_plan(plan.scenario).placements
+    for k, (at, idle) in enumerate(zip(plan.placements, idle_places, strict=True)):
         if at.indifferent:
             continue
         where = f"the plot “{at.plot}”" if at.plot else wording.place(at.lon, at.lat)
@@ -67,6 +69,8 @@ def finding(plan: Plan, unit: str) -> list[str]:
                 if moved >= 0.001
                 else " It would go there too if nothing were opened."
             )
+        if shapely.get_num_coordinates(plan.optimal_set(k)) > 1:
+            text += " Other places, marked on the map, suit it just as well."
         sentences.append(text)
     return sentences
 

@@ -30,7 +30,7 @@ def draw(scenario: Scenario) -> None:
             True,
             help="For the budgets that are set on the Trade-off page.",
         )
-        other = pick_scenario("Compare with", default=None)
+        other = pick_scenario("Compare with")
         st.markdown("**Who bears it**")
         exposure_controls(plan)
         radius_km, group_by = exposure_choices(plan)

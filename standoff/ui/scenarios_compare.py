@@ -13,6 +13,7 @@ from standoff.ui import jobs, workspace
 from standoff.ui.map_view import show_map
 from standoff.ui.text import plain
 
+NOTHING = ""
 _MOST_NAMES = 60
 _PICKED = "compared-scenarios"
 
@@ -57,31 +58,31 @@ def draw() -> None:
         column.caption(plain(wording.listing(names, most=_MOST_NAMES)))
 
 
-def pick_scenario(label: str, *, default: str | None) -> Scenario | None:
+def pick_scenario(label: str, *, default: str = NOTHING) -> Scenario | None:
     """A picker of saved scenarios that keeps its choice across pages.
 
-    With no `default` it offers "None" and every scenario but the open one.
+    With no `default` it offers no scenario, and every scenario but the open one.
     """
     here = workspace.tab()
     names = {entry.id: entry.name for entry in here.entries()}
     names[here.saved.id] = here.scenario.name
-    if default is None:
+    if default == NOTHING:
         del names[here.saved.id]
-    options = sorted(names, key=lambda each: names[each].casefold())
-    picked: dict[str, str | None] = st.session_state.setdefault(_PICKED, {})
+        names[NOTHING] = "(nothing)"
+    options = sorted(names, key=lambda each: (each != NOTHING, names[each].casefold()))
+    picked: dict[str, str] = st.session_state.setdefault(_PICKED, {})
     choice = picked[label] if picked.get(label) in names else default
     key = f"pick-{label}-{hash((choice, *sorted(names.items())))}"
     st.selectbox(
         label,
         options,
-        index=options.index(choice) if choice else None,
+        index=options.index(choice),
         format_func=names.__getitem__,
-        placeholder="None",
         key=key,
         on_change=lambda: picked.update({label: st.session_state[key]}),
     )
     try:
-        return here.read(choice) if choice else None
+        return None if choice == NOTHING else here.read(choice)
     except StandoffError as error:
         st.error(plain(error))
         return None

@@ -79,6 +79,8 @@ def test_the_journey_from_a_first_solve_to_a_report_opened_offline(app, server, 
     later.choose("Compare with", "Generous")
     later.page.locator("button:enabled", has_text="Download the report").wait_for()
     report = later.download("Download the report", tmp_path)
+    later.choose("Compare with", "(nothing)")
+    assert "Generous" not in later.download("Download the report", server.home).read_text("utf-8")
     later.page.goto("about:blank")
     server.kill()
 

@@ -66,6 +66,7 @@ def test_the_hand_sized_example_is_reported_with_the_figures_worked_by_hand(town
     )
     page = Page(html)
     assert town.sentence() in page.text["finding"] and "44 weight × km" in page.text["finding"]
+    assert "suit it just as well" in page.text["finding"]
     distances = dict(zip(town.scenario.sites.names, town.distances[0].round(), strict=True))
     assert page.rows["sites"][1:] == [
         ["Care home", "3", "2", f"{distances['Care home']:g}"],
@@ -177,6 +178,7 @@ def test_a_crowd_of_unopened_sites_does_not_hide_the_open_ones_nearby():
     scenario = Scenario(sites).with_follower(0, area=AreaRules(plots=(Plot("Middle", 0, 0),)))
     page = Page(render_report(solve_scenario(scenario), radius_km=200))
     assert {"Site 1", "Site 2"} < {row[0] for row in page.rows["burden"]}
+    assert "just as well" not in page.text["finding"]
     assert "12 of 42" in page.text["burden"] and "the plot “Middle”" in page.text["finding"]
 
 

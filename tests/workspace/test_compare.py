@@ -159,7 +159,7 @@ def test_the_hand_sized_example_in_words_and_against_an_empty_scenario():
     assert (
         Comparison(small, large)
         .sentence()
-        .startswith("The plans share 2 sites; 0 are only in A and 1 only in B.")
+        .startswith("The plans share 2 sites, with none only in A and 1 only in B.")
     )
     assert Comparison(small, large).figures()[0][1:] == (
         "35 weight × km",
