@@ -60,8 +60,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _read(args: argparse.Namespace) -> "tuple[Sites, dict[str, Any]]":
     """Bad weights and costs stop a solve, but here they are only reported."""
-    from standoff.sites.draft import ask_about, describe
     from standoff.sites.read import naming_errors, read_draft
+    from standoff.sites.reading import ask_about, describe
 
     options = options_from_flags(args)
     with naming_errors(args.file):
@@ -88,7 +88,7 @@ def _read(args: argparse.Namespace) -> "tuple[Sites, dict[str, Any]]":
 
 
 def _report(sites: "Sites", details: dict[str, Any]) -> dict[str, Any]:
-    report = {
+    report: dict[str, Any] = {
         "sites": len(sites),
         "candidates": int((~sites.fixed).sum()),
         "fixed": int(sites.fixed.sum()),

@@ -1,9 +1,9 @@
 """Two lists as one: candidates and fixed sites from separate files, or new sites beside old."""
 
-from standoff.sites.draft import Reading
 from standoff.sites.model import Sites
 from standoff.sites.oddities import looks_swapped_beside
 from standoff.sites.options import Note
+from standoff.sites.reading import Reading
 
 
 def seems_swapped(sites: Sites, others: Sites) -> bool:

@@ -64,7 +64,8 @@ class Coordinates:
 
 def are_degrees(x: Floats, y: Floats) -> bool:
     """Do most points fit longitude and latitude, in either order?"""
-    size = np.abs([x, y])
+    step = len(x) // 20_000 + 1
+    size = np.abs([x[::step], y[::step]])
     size = size[:, np.isfinite(size).all(axis=0) & size.any(axis=0) & (size[0] != size[1])]
     fits = (size.max(axis=0) <= 360) & (size.min(axis=0) <= 90)
     return bool(2 * fits.sum() >= len(fits)) if len(fits) else not (np.abs(x) > 360).any()

@@ -117,12 +117,15 @@ def _holds(words: tuple[str, ...], wanted: str) -> bool:
 
 @cache
 def _catalogue() -> list[tuple[Match, tuple[str, ...], tuple[str, ...]]]:
-    entries = []
+    # PROJ lists a system once for each area where it is used.
+    entries: dict[str, tuple[Match, tuple[str, ...], tuple[str, ...]]] = {}
     for info in query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS]):
-        area = info.area_of_use.name if info.area_of_use else ""
+        area = (info.area_of_use and info.area_of_use.name) or ""
         match = Match(f"EPSG:{info.code}", info.name, area)
-        entries.append((match, words_of(info.name), tuple(re.findall(r"\w+", area.casefold()))))
-    return entries
+        places = tuple(re.findall(r"[^\W\d]{2,}", area.casefold()))
+        earlier = entries[info.code][2] if info.code in entries else ()
+        entries[info.code] = (match, words_of(info.name), earlier + places)
+    return list(entries.values())
 
 
 def _only_match(words: str) -> str:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from standoff.sites import headers
 from standoff.sites.columns import as_text
@@ -35,6 +34,7 @@ _ROLES = {
     )
     for word in words.split()
 }
+_KINDS = ["candidate", "fixed", "other", "", "?"]
 _YES = "1 yes y true t x si s oui ja j sim wahr vrai verdadero verdadeiro"
 _NO = "0 no n false f non nein nao falsch faux falso"
 
@@ -47,7 +47,8 @@ def named_column(frame: pd.DataFrame, field: str, given: str | None) -> str | No
         return headers.find_column(given, frame.columns, field)
     fitting = [column for column in frame.columns if headers.names_field(column, field)]
     exact = [column for column in fitting if column.casefold() == field]
-    if len(fitting) > 1 and not exact and field in ("weight", "cost"):
+    repeated = any(column.casefold() == f"{field} (2)" for column in fitting)
+    if len(fitting) > 1 and (repeated or not exact) and field in ("weight", "cost"):
         cause = f"{listed(map(quoted, fitting))} could each be the {field}."
         raise Question(cause, field, f"Give --{field} COLUMN.")
     return next(iter(exact or fitting), None)
@@ -103,7 +104,7 @@ def role_column(sample: pd.DataFrame, given: str | None, warnings: list[Note]) -
     return None
 
 
-def read_roles(cells: pd.Series) -> NDArray[np.str_]:
+def read_roles(cells: pd.Series) -> pd.Categorical:
     """candidate or fixed; other for what a plan's export adds; empty if blank; ? if unknown."""
     meanings = dict(_ROLES)
     if yes := _yes_means(str(cells.name)):
@@ -111,7 +112,12 @@ def read_roles(cells: pd.Series) -> NDArray[np.str_]:
         meanings |= dict.fromkeys(_YES.split(), yes) | dict.fromkeys(_NO.split(), no)
     codes, values = pd.factorize(as_text(cells))
     roles = [meanings.get(headers.key_of(value.removesuffix(".0")), "?") for value in values]
-    return np.array([*roles, no if yes else ""])[codes]
+    positions = [_KINDS.index(role) for role in (*roles, no if yes else "")]
+    return pd.Categorical.from_codes(np.array(positions, dtype=np.int8)[codes], _KINDS)
+
+
+def one_role(role: str, count: int) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.full(count, _KINDS.index(role), dtype=np.int8), _KINDS)
 
 
 def _yes_means(header: str) -> str | None:

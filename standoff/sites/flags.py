@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from standoff.sites.options import MissingColumn, Note, Options, Question
 
 if TYPE_CHECKING:
-    from standoff.sites.draft import Reading
+    from standoff.sites.reading import Reading
 
 _COLUMN = {"metavar": "COLUMN"}
 # About the sites, so they serve FILE and the --fixed file alike.
@@ -62,7 +62,8 @@ def add_reader_flags(parser: argparse.ArgumentParser, *, second_file: bool = Tru
     for name, settings in (_SHARED | _OWN).items():
         group.add_argument(_flag(name), **settings)
         if second_file and name in _PER_FILE:
-            group.add_argument(_flag(f"fixed_{name}"), **settings | {"help": argparse.SUPPRESS})
+            unlisted: dict[str, Any] = {**settings, "help": argparse.SUPPRESS}
+            group.add_argument(_flag(f"fixed_{name}"), **unlisted)
 
 
 def flags_given(args: argparse.Namespace) -> list[str]:

@@ -117,9 +117,9 @@ def names_location(header: str) -> bool:
 
 def is_known(header: str) -> bool:
     """Is the whole cell a usual column name, and not a sentence that contains one?"""
-    axis = axis_of(header)
-    if re.search(r"[;|\t]", header) or len(words_of(header)) > 4:
+    if re.search(r"[;|\t]|^[-\d]", header) or len(words_of(header)) > 4:
         return False
+    axis = axis_of(header)
     return (
         (axis is not None and len(axis.rest) <= 2 and "," not in header)
         or (pair_order(header) is not None and len(words_of(header)) <= 2)

@@ -11,6 +11,7 @@ from standoff.sites.cells import Cells, spread
 from standoff.sites.columns import as_text
 from standoff.sites.coordinates import (
     Coordinates,
+    Floats,
     from_geometry,
     from_one_column,
     from_two_columns,
@@ -41,6 +42,7 @@ def find_coordinates(cells: Cells) -> Coordinates:
     found = _read(cells, best.columns)
     for other in others:
         if not _disagree(best, other):
+            _fill_gaps(found, best, other, cells)
             continue
         both = f"{best.label} and, in other places, {other.label}"
         if _is_qualified(best) and _is_qualified(other):
@@ -67,22 +69,47 @@ def candidates(cells: Cells) -> list[Coordinates]:
             found.append(one)
     used_up = {helper for one in found for helper in one.helpers}
     found = [one for one in found if _located(one) and not used_up.intersection(one.columns)]
-    most = max(map(_located, found), default=0)
 
-    def rank(one: Coordinates) -> tuple[bool, ...]:
-        degrees = one.in_degrees
+    def doubt(one: Coordinates) -> int:
+        if not one.in_degrees:
+            return 0 if one.crs or cells.options.crs else 1
+        return 0 if one.is_fine or one.lettered or _is_plainly_named(one) else 2
+
+    most = max((_located(one) for one in found if not doubt(one)), default=0)
+
+    def rank(one: Coordinates) -> tuple[int, ...]:
+        is_own_geometry = not one.columns and _located(one) >= most / 2
         return (
-            _located(one) < most / 2 if not one.columns else False,
-            bool(one.columns),
-            degrees and not one.is_fine and not _is_plainly_named(one),
-            _located(one) < 0.9 * most and bool(one.crs or cells.options.crs or degrees),
-            not (degrees or one.crs),
-            degrees and not one.is_fine and not one.lettered and not _is_plainly_named(one),
+            not is_own_geometry,
+            doubt(one),
+            _located(one) < 0.9 * most,
+            not one.in_degrees,
             one.assumed,
             _is_qualified(one),
         )
 
     return sorted(found, key=rank)
+
+
+def _fill_gaps(found: Coordinates, best: Coordinates, other: Coordinates, cells: Cells) -> None:
+    """Take a missing location from other columns, if they agree wherever both have one."""
+    if found.usable.all() or not (best.in_degrees and other.columns):
+        return
+    both = best.usable & other.usable
+    if not other.in_degrees:
+        if (other.usable & ~best.usable).any():
+            text = f"Some rows have a location only in {other.label}, which were not used."
+            cells.warnings.append(Note(text, f"{_TWO_COLUMNS} to use them."))
+    elif both.any() and np.median(_apart(best.x, best.y, other)[both]) <= _SAME_PLACE_DEGREES:
+        spare = _read(cells, other.columns)
+        if (gaps := spare.usable & ~found.usable).any():
+            found.x, found.y = np.where(gaps, [spare.x, spare.y], [found.x, found.y])
+            rows = listed(cells.table.rows[gaps])
+            found.notes.append(Note(f"{spare.label} gave the missing location of row {rows}."))
+
+
+def _apart(x: Floats, y: Floats, other: Coordinates) -> Floats:
+    return np.maximum(np.abs(x - other.x), np.abs(y - other.y))
 
 
 def _read(cells: Cells, columns: tuple[str, ...]) -> Coordinates:
@@ -142,9 +169,9 @@ def _disagree(one: Coordinates, other: Coordinates) -> bool:
         return False
     if not (other.is_fine or _is_plainly_named(other)):
         return False
-    apart = np.maximum(np.abs(one.x - other.x), np.abs(one.y - other.y))
+    apart = _apart(one.x, one.y, other)
     if other.assumed:
-        apart = np.minimum(apart, np.maximum(np.abs(one.x - other.y), np.abs(one.y - other.x)))
+        apart = np.minimum(apart, _apart(one.y, one.x, other))
     return bool(np.median(apart[both]) > _SAME_PLACE_DEGREES)
 
 

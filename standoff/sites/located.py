@@ -103,7 +103,7 @@ def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
             reason = _off_the_earth(found.x[position], found.y[position], placing)
         else:
             _refuse_second_table(table, row, whole)
-            reason = _unreadable(found, position, texts)
+            reason = _unreadable(found, int(position), texts)
         skipped.append(Skipped(row, reason))
     if not kept.any():
         raise Question(

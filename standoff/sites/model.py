@@ -242,7 +242,7 @@ class Sites:
         return self.replace(**{_ARRAY_OF[field]: values}, columns=frame)
 
     def to_frame(self) -> pd.DataFrame:
-        """name, role, lon, lat, weight and cost, then the own columns (renamed if they clash)."""
+        """name, role, lon, lat, weight, cost, then the own columns ("own cost" on a clash)."""
         frame = pd.DataFrame(
             {
                 "name": pd.array(self.names, dtype="str"),
@@ -253,7 +253,8 @@ class Sites:
                 "cost": self.costs,
             }
         )
-        names = unique_names(self.columns.columns, taken=[*frame.columns, "geometry"])
+        taken = [*frame.columns, "geometry"]
+        names = unique_names(f"own {n}" if n.casefold() in taken else n for n in self.columns)
         return pd.concat([frame, self.columns.set_axis(names, axis=1)], axis=1)
 
     def to_geodataframe(self) -> "geopandas.GeoDataFrame":
@@ -297,6 +298,10 @@ class Sites:
         return self.columns[name]
 
 
+def _are_booleans(values: NDArray[Any]) -> bool:
+    return values.dtype == bool or bool(np.isin(values, (True, False)).all())
+
+
 def _frozen_array(field: str, values: Any, count: int) -> NDArray[Any]:
     dtype = _DTYPES[field]
     shared = isinstance(values, np.ndarray) and not values.flags.writeable and values.base is None
@@ -305,7 +310,7 @@ def _frozen_array(field: str, values: Any, count: int) -> NDArray[Any]:
     try:
         if field == "names":
             values = as_text(pd.Series(values)).fillna("")
-        elif field == "fixed" and not np.isin(values, (True, False)).all():
+        elif field == "fixed" and not _are_booleans(np.asarray(values)):
             raise ValueError("each must be true or false")
         array: NDArray[Any] = np.array(values, dtype=dtype)
     except (TypeError, ValueError, OverflowError) as error:

@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal commas, thousands separators and currency signs."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,8 +79,7 @@ def is_number(cell: object) -> bool:
 
 
 def _as_arrow(text: pd.Series) -> pa.Array:
-    array = pa.array(text, type=pa.large_string())
-    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+    return pa.array(text, type=pa.large_string())
 
 
 def _flags(array: pa.Array) -> NDArray[np.bool_]:
@@ -105,17 +105,19 @@ def _parse_plain(text: pa.Array) -> Numbers | None:
     start = _parse_formatted(text[:_SAMPLE])
     if start.doubtful is not None or start.unreadable.any():
         return None
-    for mark in {".", ","} - {start.mark}:
-        if _flags(pc.match_substring(text, mark)).any():
-            return None
+    # A stray comma fails the cast below, but a stray point would pass for a decimal mark.
+    if start.mark != "." and _flags(pc.match_substring(text, ".")).any():
+        return None
     if start.mark == ",":
         text = pc.replace_substring(text, ",", ".")
-    blank = _flags(pc.is_in(text, pa.array(["", "NA", "N/A", "NaN", "nan", None], text.type)))
-    try:
-        values = _to_floats(pc.if_else(blank, None, text) if blank.any() else text)
-    except pa.ArrowInvalid:
-        return None
-    return Numbers(values, blank, start.mark)
+    with contextlib.suppress(pa.ArrowInvalid):
+        values, blank = _to_floats(text), _flags(text.is_null())
+        if not (np.isnan(values) & ~blank).any():
+            return Numbers(values, blank, start.mark)
+    with contextlib.suppress(pa.ArrowInvalid):
+        blank = _flags(pc.is_in(pc.ascii_lower(text), pa.array([*BLANK_WORDS, None], text.type)))
+        return Numbers(_to_floats(pc.if_else(blank, None, text)), blank, start.mark)
+    return None
 
 
 def _parse_formatted(text: pa.Array) -> Numbers:

@@ -57,8 +57,12 @@ def _outliers(lon: Floats, lat: Floats, rows: NDArray[np.int64]) -> list[Note]:
     if len(lon) < 3:
         return []
     centre = _centre(lon, lat)
+    some = spread(len(lon))
+    usual = np.quantile(_km_from(centre, lon[some], lat[some]), 0.75, method="lower")
+    reach = max(_OUTLIER_KM, _OUTLIER_FACTOR * usual)
+    if (np.ptp(lon) + np.ptp(lat)) * np.radians(_EARTH_KM) <= reach:
+        return []
     km = _km_from(centre, lon, lat)
-    reach = max(_OUTLIER_KM, _OUTLIER_FACTOR * np.quantile(km, 0.75, method="lower"))
     far = np.flatnonzero(km > reach)
     if not len(far):
         return []

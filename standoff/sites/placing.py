@@ -7,7 +7,6 @@ import numpy as np
 import pyproj
 import shapely
 
-from standoff import wording
 from standoff.paths import data_dir
 from standoff.sites import crs as systems
 from standoff.sites import headers
@@ -44,6 +43,10 @@ class Placing:
 
 def decide_placing(found: Coordinates, options: Options) -> Placing:
     placing = _choose_system(found, options)
+    if placing.crs.is_projected:
+        placing.notes.append(
+            Note(f"Locations were converted from {systems.crs_label(placing.crs)}.")
+        )
     usable = np.flatnonzero(found.usable & ((found.x != 0) | (found.y != 0)))
     rows = usable[spread(len(usable), 300)]
     x, y = found.x[rows], found.y[rows]
@@ -72,9 +75,7 @@ def _choose_system(found: Coordinates, options: Options) -> Placing:
     named = options.crs if given else found.crs
     crs = None if named is None else systems.parse_crs(named)
     row = int(np.argmax(np.where(found.usable, np.abs(found.x) + np.abs(found.y) > 360, -1)))
-    example = (
-        f"{found.label} (such as {wording.amount(found.x[row])} and {wording.amount(found.y[row])})"
-    )
+    example = f"{found.label} (such as {found.x[row]:.10g} and {found.y[row]:.10g})"
     if not found.in_degrees:
         if crs is None or crs.is_geographic:
             lost = ", or have lost their decimal marks" if _named_degrees(found) else ""
@@ -135,7 +136,7 @@ def _may_be_grid(found: Coordinates) -> bool:
     if not len(x) or not headers.axis_of(found.columns[0]):
         return False
     rows = spread(len(x), 300)
-    wide = min(np.ptp(x), np.ptp(y)) > 20
+    wide = bool(min(np.ptp(x), np.ptp(y)) > 20)
     return _are_whole(found) or (wide and _share_on_land(x[rows], y[rows]) < 0.8)
 
 

@@ -8,12 +8,13 @@ import shapely
 
 from solver.errors import StandoffError
 from standoff.sites.cells import Cells
-from standoff.sites.draft import Draft, Reading, draft_sites
+from standoff.sites.draft import draft_sites
 from standoff.sites.fields import read_roles
 from standoff.sites.formats import open_tables
 from standoff.sites.headers import match_name
 from standoff.sites.locate import candidates
 from standoff.sites.options import Keywords, Note, Options, Question, as_keywords, listed, quoted
+from standoff.sites.reading import Draft, Reading
 from standoff.sites.source import Source, source_name
 from standoff.sites.table import Table
 

@@ -173,7 +173,7 @@ def _from_json_text(text: str) -> Any:
     if len(text) > limits.NESTING.most:
         _check_nesting(_JSON_STRING.sub("", text))
     try:
-        geometry = json.loads(text if '"' in text else text.replace("'", '"'))
+        geometry = json.loads(text if '"' in text else text.replace("'", '"'), strict=False)
     except ValueError:
         return None
     for lon, lat in (("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")):

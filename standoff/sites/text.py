@@ -5,10 +5,12 @@ import re
 import unicodedata
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from solver.errors import StandoffError
-from standoff.sites.options import Note, Question, quoted
+from standoff.sites.options import Note, Question, listed, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # The accented letters of one language each. A code page is likely if it spells one language.
-_WESTERN = ("áéíóúüñàèòïç", "àâæçéèêëîïôœùûü", "äöüßé", "áâãàçéêíóôõú", "àèéìòù", "åäöæøé")
+_WESTERN = ("áéíóúüñàèòïç", "àâæçéèêëîïôœùûüÿ", "äöüßé", "áâãàçéêíóôõú", "àèéìòù", "åäöæøé")
 _ALPHABETS = {
     "cp1252": (*_WESTERN, "".join(_WESTERN[:4]), "áðéíóúýþæö"),
     "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäľĺôŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
@@ -27,7 +29,7 @@ _ALPHABETS = {
     "mac_roman": _WESTERN,
 }
 _OTHER_SCRIPTS = (
-    *("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp866"),
+    *("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp866"),
     *("gb18030", "big5", "cp932", "euc_jp", "cp949"),
 )
 _SIGNS = "€£¥°ºª²³µ©®«»‘’“”„–—…·´§×½¿¡\xa0"
@@ -37,6 +39,7 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u
 _NEEDS_TIDYING = (
     r"[\x00-\x08\x0b-\x1f\x7f\p{M}\x{a0}\x{202f}\x{feff}\x{200b}\x{1100}-\x{11ff}\x{2126}\x{212b}]"
 )
+_SURE_COHERENCE = 0.2  # how well the letters match the frequencies of one language
 _HINT = "If that looks wrong, give --encoding NAME (such as cp1250), or save the file as UTF-8."
 
 
@@ -90,12 +93,24 @@ def _examples(words: list[bytes], encoding: str) -> str:
 
 def tidy_text(cells: pd.Series) -> pd.Series:
     """Text cells trimmed, with composed accents and no invisible characters. Blanks are missing."""
-    untidy = cells.str.contains(_NEEDS_TIDYING, na=False)
-    if untidy.any():
-        cells = cells.copy()
-        cells[untidy] = [tidy_string(cell) for cell in cells[untidy]]
-    cells = cells.str.strip()
-    return cells.mask(cells == "")
+    lowest, highest = _byte_range(cells)
+    if lowest < ord(" ") or highest > ord("~"):
+        untidy = cells.str.contains(_NEEDS_TIDYING, na=False)
+        if untidy.any():
+            cells = cells.copy()
+            cells[untidy] = [tidy_string(cell) for cell in cells[untidy]]
+    if lowest <= ord(" ") or highest > ord("~"):
+        cells = cells.str.strip()
+    empty = cells == ""
+    return cells.mask(empty) if empty.any() else cells
+
+
+def _byte_range(cells: pd.Series) -> tuple[int, int]:
+    """A glance at the raw bytes spares most columns a search of every cell."""
+    array = pa.array(cells, type=pa.large_string())
+    buffers = (chunk.buffers()[2] for chunk in getattr(array, "chunks", [array]))
+    chunks = [np.frombuffer(buffer, dtype=np.uint8) for buffer in buffers if buffer]
+    return min((c.min() for c in chunks), default=255), max((c.max() for c in chunks), default=0)
 
 
 def tidy_string(text: str) -> str:
@@ -133,7 +148,8 @@ def _guess_code_page(words: list[bytes], phrases: list[bytes]) -> str:
         counts = (sum(_spells(w, letters) for w in decoded) for letters in _ALPHABETS[encoding])
         return max(counts) / len(words)
 
-    latin = max(_ALPHABETS, key=share_spelled)
+    # Most such files are from Western Windows, so another page must do clearly better.
+    latin = max(_ALPHABETS, key=lambda name: share_spelled(name) + 0.1 * (name == "cp1252"))
     if share_spelled(latin) >= 0.6:
         return latin
     import charset_normalizer
@@ -142,7 +158,17 @@ def _guess_code_page(words: list[bytes], phrases: list[bytes]) -> str:
         b" ".join(phrases), cp_isolation=list(_OTHER_SCRIPTS), threshold=0.5
     )
     best = matches.best()
-    return best.encoding if best else latin
+    if best is not None and (best.coherence >= _SURE_COHERENCE or len(matches) == 1):
+        return best.encoding
+    if best is None and share_spelled(latin) >= 0.3:
+        return latin
+    encodings = [*(match.encoding for match in list(matches)[:4]), latin]
+    readings = listed((f"{_examples(words[:1], name)} in {name}" for name in encodings), 5)
+    raise Question(
+        f"The text is not UTF-8, and there is too little to tell what it is: it reads {readings}.",
+        "encoding",
+        "Give --encoding NAME, or save the file as UTF-8.",
+    )
 
 
 def _spells(word: str, letters: str) -> bool:

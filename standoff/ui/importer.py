@@ -14,10 +14,9 @@ from standoff.export.formats import FORMATS
 from standoff.export.template import template
 from standoff.sites.columns import as_text
 from standoff.sites.combine import seems_swapped
-from standoff.sites.crs import crs_label
-from standoff.sites.draft import Reading
 from standoff.sites.model import Sites
 from standoff.sites.options import Options
+from standoff.sites.reading import Reading
 from standoff.sites.source import Source, pasted
 from standoff.ui.importer_controls import settle_bad_cells, show_controls
 from standoff.ui.importer_state import Incoming
@@ -28,21 +27,23 @@ _STATE = "importer"
 _LISTS = {False: "Candidates", True: "Fixed sites"}
 _REPLACE, _ADD = "Replace the current sites", "Add to them"
 _ROWS_SHOWN = 200
+_SKIPPED_AS_TEXT = 6
 
 
 def open_importer(current: Sites, on_import: Callable[[Sites], None]) -> None:
-    """`on_import` gets the whole new list: the imported sites, after `current` if they are added."""
+    """`on_import` gets the whole new list: the imported sites, after `current` if added."""
     st.session_state[_STATE] = {"visit": secrets.token_hex(4)}
     _dialog(current, on_import)
 
 
-@st.dialog("Load sites", width="large")
+@st.dialog("Load sites", width="large", on_dismiss="rerun")
 def _dialog(current: Sites, on_import: Callable[[Sites], None]) -> None:
     state: dict[Any, Any] = st.session_state[_STATE]
     lists = [_incoming(state, fixed, *given) for fixed, given in _sources(state["visit"]).items()]
     if not lists:
         _explain()
         return
+    actions = st.container(border=True)  # Above the preview, which may run off the screen.
     controls, preview = st.columns([9, 11], gap="medium")
     readings = []
     tabs = controls.tabs([_LISTS[i.options.fixed] for i in lists]) if len(lists) > 1 else [controls]
@@ -54,7 +55,8 @@ def _dialog(current: Sites, on_import: Callable[[Sites], None]) -> None:
                 readings.append(settle_bad_cells(incoming))
     with preview:
         _preview(lists, readings)
-    _footer(current, lists, readings, on_import)
+    with actions:
+        _actions(current, lists, readings, on_import)
 
 
 def _sources(visit: str) -> dict[bool, tuple[Source, object]]:
@@ -121,7 +123,7 @@ def _preview(lists: list[Incoming], readings: list[Reading | None]) -> None:
     with st.container():
         if shown:
             sites = reduce(Sites.concat, shown)
-            marks = (style.CHOSEN.named("Candidate"), style.FIXED)
+            marks = (style.Mark("Candidate", style.BLUE, size=3.5), style.FIXED)
             layers = [
                 maps.point_layer(sites.lon[rows], sites.lat[rows], mark, names=sites.names[rows])
                 for rows, mark in zip((~sites.fixed, sites.fixed), marks, strict=True)
@@ -144,15 +146,19 @@ def _findings(incoming: Incoming, reading: Reading | None, prefix: str) -> None:
             lines = (prefix + plain(warning) for warning in draft.warnings)
             st.warning("\n\n".join(lines), icon=":material/warning:")
         notes = [str(note) for note in (reading or draft).notes]
-        if not draft.located.placing.crs.is_projected:
-            notes.append(f"Locations are in {crs_label(draft.located.placing.crs)}.")
+        notes.insert(
+            0, f"The first site is at {wording.place(draft.sites.lon[0], draft.sites.lat[0])}."
+        )
         st.caption(prefix + plain(" ".join(notes)))
         if skipped := reading.skipped if reading else draft.located.skipped:
             with st.expander(
                 f"{prefix}{wording.count(len(skipped), 'row')} left out", expanded=True
             ):
-                rows = pd.DataFrame(skipped)[["row", "name", "reason"]]
-                st.dataframe(rows, hide_index=True, height=min(38 + 35 * len(rows), 143))
+                if len(skipped) <= _SKIPPED_AS_TEXT:
+                    st.caption("  \n".join(plain(row) for row in skipped))
+                else:
+                    rows = pd.DataFrame(skipped)[["row", "reason", "name"]]
+                    st.dataframe(rows, hide_index=True, height=215)
     if table:
         with st.expander(f"{prefix}The first rows of {plain(table.name)}", expanded=not draft):
             start = table.cells.head(_ROWS_SHOWN)
@@ -162,7 +168,7 @@ def _findings(incoming: Incoming, reading: Reading | None, prefix: str) -> None:
             st.dataframe(cells.set_axis(table.rows[:_ROWS_SHOWN]), height=250, placeholder="")
 
 
-def _footer(
+def _actions(
     current: Sites,
     lists: list[Incoming],
     readings: list[Reading | None],
@@ -189,9 +195,8 @@ def _footer(
             st.caption(f"Not ready: {wording.listing(waiting)}. Your current sites are untouched.")
             return
         fixed = int(sites.fixed.sum())
-        st.markdown(
-            f"**{wording.count(len(sites) - fixed, 'candidate')} and {wording.count(fixed, 'fixed site')}**"
-        )
+        candidates = wording.count(len(sites) - fixed, "candidate")
+        st.markdown(f"**{candidates} and {wording.count(fixed, 'fixed site')}**")
     if mode == _ADD and seems_swapped(sites, current):
         text = "These sites would lie among the current ones if their axes were swapped."
         st.warning(text, icon=":material/warning:")

@@ -8,9 +8,9 @@ import streamlit as st
 
 from solver.errors import StandoffError
 from standoff import wording
-from standoff.sites.draft import BadCell, Draft, Reading, ask_about
 from standoff.sites.formats.delimited import DELIMITERS
 from standoff.sites.options import Question
+from standoff.sites.reading import BadCell, Draft, Reading, ask_about
 from standoff.ui.importer_crs import crs_picker
 from standoff.ui.importer_state import Incoming
 from standoff.ui.text import plain
@@ -63,7 +63,8 @@ def show_controls(incoming: Incoming) -> None:
         _crs_control(incoming)
     if len(incoming.tables) > 1:
         names = {table.name: table.name for table in incoming.tables}
-        _select(incoming, "Sheet or layer", "layer", names, incoming.table and incoming.table.name)
+        taken = incoming.table.name if incoming.table else None
+        _select(incoming, "Sheet or layer", "layer", names, taken)
     if incoming.table:
         _column_pickers(incoming)
     if incoming.draft:
@@ -136,6 +137,7 @@ def _fill_in(cells: list[BadCell], field: str, key: str) -> dict[tuple[int, str]
         key=key,
         hide_index=True,
         disabled=["row", "name", "in the file"],
+        column_order=["row", field, "in the file", "name"],
         column_config={field: entry},
         height=min(38 + 35 * len(cells), 215),
         placeholder="",

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from solver.errors import StandoffError
-from standoff.sites.draft import Draft, Reading, draft_sites
+from standoff.sites.draft import draft_sites
 from standoff.sites.formats import open_tables
 from standoff.sites.options import Options
 from standoff.sites.read import choose_table
+from standoff.sites.reading import Draft, Reading
 from standoff.sites.source import Source, source_name
 from standoff.sites.table import Table
 

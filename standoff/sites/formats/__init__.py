@@ -79,10 +79,12 @@ def _read_file(file: Upload, options: Options) -> list[Table]:
         raise StandoffError("It is a PDF. Copy its table into a spreadsheet first.")
 
     text, warnings = decode(data, options.encoding or _declared_encoding(data))
+    if text.startswith("```"):  # Copied with its code fence. The first line stays, to be counted.
+        text = re.sub(r"^```.*", "", text, flags=re.MULTILINE)
     start = text[:2000].lstrip()
     if not text or text.isspace():
         raise StandoffError("It is empty.")
-    if re.match(r"\x1e|\{\s*[\"}'/]|\[\s*[\[{\]]|\{\s*$", start):
+    if re.match(r"\x1e|(//.*|/\*.*)\s+[\[{]|\{\s*[\"}'/]|\[\s*[\[{\]]|\{\s*$", start):
         from standoff.sites.formats.geojson import read_json
 
         table = read_json(file.name, text)

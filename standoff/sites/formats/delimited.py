@@ -1,7 +1,6 @@
 """CSV, TSV and pasted rows. Every cell is read as text, so that IDs keep their zeros."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -33,22 +32,25 @@ def read_delimited(name: str, text: str, options: Options) -> Table:
 
     wanted = max(HEADER_SEARCH_ROWS, (options.header_row or 0) + 1)
     delimiter = _choose_delimiter(text, options.delimiter)
-    limits.CELLS.check(text.count(delimiter) - 2 * limits.VERTICES.most)
     start = list(islice(_records(text, delimiter), wanted))
+    limits.COLUMNS.check(max((len(record) for record, _ in start), default=0))
     top = [[_unguard(cell) for cell in record] for record, _ in start]
     header_row = find_header(top, options.header_row)
     width = len(top[header_row - 1]) if header_row else _usual_width(top)
     if header_row and _has_row_labels(top[header_row:], width):
         top[header_row - 1].insert(0, "")
         width += 1
+    elif header_row and _has_untitled_column(top[header_row:], width):
+        width += 1
     limits.check_table(line_count - header_row, width)
 
     body_start = start[header_row - 1][1] if header_row else 0
     body_lines = line_count - text.count("\n", 0, body_start)
-    body, lengths = _read_regular(text[body_start:], delimiter, width, body_lines), {}
+    body = _read_regular(text[body_start:], delimiter, width, body_lines)
+    lengths: dict[int, int] = {}
     if body is None:
         body, lengths = _read_ragged(text[body_start:], delimiter, width)
-    if "'" in text or '="' in text:
+    if "'" in text or ("=" in text and '="' in text):
         body = [_unguard_column(cells) for cells in body]
     table = grid_table(name, top, header_row, body)
     table.delimiter = delimiter
@@ -96,6 +98,13 @@ def _has_row_labels(rows: list[list[str]], width: int) -> bool:
     )
 
 
+def _has_untitled_column(rows: list[list[str]], width: int) -> bool:
+    """One more cell in every row. If that is only digits, a decimal comma may have split off."""
+    rows = [row for row in rows if row]
+    uniform = len(rows) > 2 and all(len(row) == width + 1 for row in rows)
+    return uniform and sum(bool(row[-1].strip(" 0123456789")) for row in rows) > len(rows) / 2
+
+
 def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], int]]:
     """Each record and where it ends. A stray quote spoils one line, not the rest of the file."""
     position = 0
@@ -104,8 +113,9 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], int]]:
         nonlocal position
         while position < len(text):
             begin, position = position, text.find("\n", position) + 1 or len(text)
-            if position - begin > limits.COLUMNS.most and '"' not in text[begin:position]:
-                limits.COLUMNS.check(text[begin:position].rstrip(delimiter + "\n").count(delimiter))
+            if position - begin > _SAMPLE_CHARACTERS:  # Count its cells before making them.
+                cells = re.sub(r'"[^"]*("|$)', "", text[begin:position]).count(delimiter)
+                limits.COLUMNS.check(cells)
             yield text[begin:position]
 
     while position < len(text):
@@ -127,15 +137,16 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], int]]:
 
 def _read_regular(body: str, delimiter: str, width: int, lines: int) -> list[pd.Series] | None:
     """The quick way, for files with one whole record on every line."""
-    if delimiter == " " or f'{delimiter} "' in body or body.startswith(' "') or '\n "' in body:
+    quotes = '"' in body
+    if delimiter == " " or (quotes and (f'{delimiter} "' in body or '\n "' in "\n" + body)):
         return None
     names = [str(position) for position in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            io.BytesIO(body.encode()),
+            pa.BufferReader(body.encode()),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(
-                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quotes
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
@@ -143,7 +154,7 @@ def _read_regular(body: str, delimiter: str, width: int, lines: int) -> list[pd.
         return None
     if table.num_rows != lines:
         return None
-    return [pd.Series(column.combine_chunks(), dtype="str") for column in table.columns]
+    return [pd.Series(column, dtype="str") for column in table.columns]
 
 
 def _read_ragged(body: str, delimiter: str, width: int) -> tuple[list[pd.Series], dict[int, int]]:

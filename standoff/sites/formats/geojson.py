@@ -58,7 +58,7 @@ def _parse(text: str) -> list[Any]:
     except json.JSONDecodeError as error:
         raise StandoffError(
             f"It is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
-            "It may be cut short: export it again."
+            "Mend it there, or export it again."
         ) from error
     except ValueError as error:
         raise StandoffError("It holds a number that is too long to read.") from error
@@ -105,7 +105,7 @@ def _split(item: Any) -> tuple[dict[str, Any], Any]:
             if "id" in item and "id" not in properties:
                 properties = {**properties, "id": item["id"]}
             return properties, item.get("geometry")
-    record = {}
+    record: dict[str, Any] = {}
     for key, value in item.items():
         if key == "geometry" and not isinstance(value, str):
             continue

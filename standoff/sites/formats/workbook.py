@@ -2,9 +2,11 @@
 
 import io
 import re
+import struct
 from typing import Any
 from xml.parsers import expat
 
+import olefile
 import pandas as pd
 import python_calamine as calamine
 
@@ -15,6 +17,10 @@ from standoff.sites.options import Options
 from standoff.sites.source import open_archive, read_member
 from standoff.sites.table import HEADER_SEARCH_ROWS, Table, find_header, grid_table
 
+_DAMAGED = "It is damaged, or is not a workbook. Save it again as xlsx or CSV."
+# Record types of the xls format. Those of cells begin with a row and a column.
+_XLS_RUN_OF_CELLS, _XLS_DIMENSIONS, _XLS_END_OF_SHEET = 0x00BD, 0x0200, 0x000A
+_XLS_CELLS = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E, _XLS_RUN_OF_CELLS}
 _CELL = rb"<(?:\w+:)?c\s(?:[^<>]*?\s)?r\s*=\s*[\"']%b[\"'][^<>]*(?<!/)>"
 _CELL_COLUMN = re.compile(_CELL % rb"([A-Za-z]+)\d+")
 _FAR_CELL_ROW = re.compile(_CELL % rb"[A-Za-z]+(\d{4,})")
@@ -22,8 +28,8 @@ _FAR_ROW = re.compile(rb"<(?:\w+:)?row\s(?:[^<>]*?\s)?r\s*=\s*[\"'](\d{4,})[^<>]
 
 
 def read_workbook(data: bytes, options: Options) -> list[Table]:
-    if data.startswith(b"PK"):
-        _check_size(data)
+    # calamine fills the whole rectangle up to the last cell, so that is measured first.
+    (_check_zipped_size if data.startswith(b"PK") else _check_xls_size)(data)
     try:
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [s for s in workbook.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
@@ -45,9 +51,7 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
     except BaseException as error:
         # A Rust panic is not an Exception, and its class cannot be imported.
         if isinstance(error, calamine.CalamineError) or type(error).__name__ == "PanicException":
-            raise StandoffError(
-                "It is damaged, or is not a workbook. Save it again as xlsx or CSV."
-            ) from error
+            raise StandoffError(_DAMAGED) from error
         raise
     return tables
 
@@ -59,8 +63,34 @@ def _sheet_table(name: str, grid: list[list[Any]], given: int | None) -> Table:
     return grid_table(name, top, header_row, body)
 
 
-def _check_size(data: bytes) -> None:
-    """calamine fills the whole rectangle up to the last cell, so measure that first."""
+def _check_xls_size(data: bytes) -> None:
+    try:
+        with olefile.OleFileIO(io.BytesIO(data)) as container:
+            names = [name for name in ("Workbook", "Book") if container.exists(name)]
+            stream = b"".join(container.openstream(name).read() for name in names)
+    except (OSError, ValueError, IndexError, OverflowError, struct.error) as error:
+        raise StandoffError(_DAMAGED) from error
+    position = rows = columns = cells_before = 0
+    while position + 16 <= len(stream):
+        kind, length, row, column = struct.unpack_from("<4H", stream, position)
+        if kind in _XLS_CELLS:
+            last = column + (length // 6 - 2 if kind == _XLS_RUN_OF_CELLS else 0)
+            rows, columns = max(rows, row), max(columns, last + 1)
+            limits.check_table(rows, columns)
+        elif kind == _XLS_DIMENSIONS and length == 14:
+            first_row, rows_stated, first, stated = struct.unpack_from(
+                "<2I2H", stream, position + 4
+            )
+            if first_row > rows_stated or rows_stated > 65_536 or max(first, stated) > 16_384:
+                raise StandoffError(_DAMAGED)
+            limits.CELLS.check(rows_stated * stated)
+        elif kind == _XLS_END_OF_SHEET:
+            cells_before, rows, columns = cells_before + rows * columns, 0, 0
+            limits.CELLS.check(cells_before)
+        position += 4 + length
+
+
+def _check_zipped_size(data: bytes) -> None:
     with open_archive(data) as archive:
         for member in archive.infolist():
             name = member.filename.lower()
