@@ -65,7 +65,7 @@ def _andalusia() -> Scenario:
 
 def _andalusia_with_rules() -> Scenario:
     plain = load("andalusia")
-    return plain.with_follower(0, area=AreaRules(land_only=True, setback_km=75)).replace(
+    return plain.with_follower(0, area=AreaRules(land_only=True, setback_km=90)).replace(
         name="Andalusia with rules",
         description=(
             f"{plain.description} The plant must stand on land, well back from the centres that "

@@ -52,6 +52,9 @@ def test_plots_conflicts_a_second_follower_and_who_bears_it(app, tmp_path):
     assert len(app.map.names("Chosen site")) > 4
 
     app.press("Add a follower")
+    # Scrolling closes an open list, so it is done first.
+    app.button("Add a follower").scroll_into_view_if_needed()
+    app.wait_idle()
     app.choose("Weights", "population")
     app.page.get_by_text("Its own way to measure distance").last.click()
     app.wait_idle()
