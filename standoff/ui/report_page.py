@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from standoff.analyses.trade_off import Sweep, sweep_budgets
+from standoff.analyses.trade_off import Sweep
 from standoff.export.files import safe_file_name
 from standoff.plan import Plan
 from standoff.report import render_report
 from standoff.scenario import Scenario
 from standoff.ui import jobs, workspace
-from standoff.ui.analysis import choices, parts
+from standoff.ui.analysis import choices
+from standoff.ui.analysis.trade_off import chosen_sweep
 from standoff.ui.rules_exposure import exposure_choices, exposure_controls
 from standoff.ui.scenarios_compare import pick_scenario, solve_for_comparison
 
@@ -56,18 +57,6 @@ def draw(scenario: Scenario) -> None:
         on_click="ignore",
         disabled=not html,
         width="stretch",
-    )
-
-
-def chosen_sweep(scenario: Scenario, plan: Plan) -> Sweep | None:
-    return parts.analyse(
-        "report-sweep",
-        parts.run_key(scenario, plan),
-        scenario,
-        lambda progress, limits: sweep_budgets(
-            scenario.problem, known=plan.solution, progress=progress, **limits
-        ),
-        lambda done: (len(done.steps) / done.planned if done else 0, "Solving other budgets."),
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 from standoff import examples, scenario_file
 from standoff.plan import solve_scenario
 from standoff.storage import Store
-from tests.browser.driver import App, Server
+from tests.browser.driver import App
 
 TOWN = examples.load(examples.HAND_SIZED)
 ODD = "<b>x</b> `${1+1}` {{7*7}} $x$ [a](b) 医院"
@@ -155,20 +155,20 @@ def test_two_tabs_keep_both_changes_and_each_its_own_scenario(app, server):
     assert budget(one) == 1
 
 
-def test_visitors_never_see_each_others_work_even_by_a_shared_link(visit, tmp_path, monkeypatch):
-    monkeypatch.setenv("STANDOFF_SHARED", "1")
-    Store(tmp_path / "home" / "workspace.sqlite", "local").create(TOWN)
-    with Server(tmp_path / "home") as server:
-        ana = visit(server.url).open("Scenarios")
-        ana.fill("Name", "Confidential")
-        assert "scenario=" in ana.page.url
-        ben = visit(server.url).open(ana.page.url.removeprefix(f"{server.url}/"))
-        assert saved_names(ben) == ["Andalusia"]
-        ben.fill("Name", "Ben's own")
+def test_visitors_behind_a_proxy_never_see_each_others_work_even_by_a_link(server, visit):
+    Store(server.home / "workspace.sqlite", "local").create(TOWN)
+    ana, ben = visit(server.url), visit(server.url)
+    for each in (ana, ben):
+        each.page.context.set_extra_http_headers({"X-Forwarded-For": "192.0.2.7"})
+    ana.open("Scenarios").fill("Name", "Confidential")
+    assert "scenario=" in ana.page.url
+    ben.open(ana.page.url.removeprefix(f"{server.url}/"))
+    assert saved_names(ben) == ["Andalusia"]
+    ben.fill("Name", "Ben's own")
 
-        for each in (ana, ben):
-            each.page.goto("about:blank")
-        server.restart()
-        assert saved_names(ana.open("Scenarios")) == ["Confidential"]
-        assert saved_names(ben.open("Scenarios")) == ["Ben's own"]
-        assert str(server.home) not in ben.text()
+    for each in (ana, ben):
+        each.page.goto("about:blank")
+    server.restart()
+    assert saved_names(ana.open("Scenarios")) == ["Confidential"]
+    assert saved_names(ben.open("Scenarios")) == ["Ben's own"]
+    assert str(server.home) not in ben.text()
