@@ -92,7 +92,7 @@ class RuleSet:
         if not limits:
             return f"At most {total} of those {row.lower:,.0f} sites can be opened."
         only_locks = all(other.kind == "in" for other in others.rules)
-        if row.text.endswith(("site", "sites")):
+        if row.text.endswith(("site", "sites")):  # a limit on spending ends in its amount
             reached = "The locked sites alone are" if only_locks else "The rest need at least"
             return f"{reached} {total}, where {row.upper:,.0f} may be opened."
         reached = "The locked sites cost" if only_locks else "Keeping the rest costs at least"
@@ -137,28 +137,34 @@ class RuleSet:
 
     def _greedy(self, preference: Floats) -> Indices:
         """Meet each demand, smallest group first, with the lowest-ranked sites that still fit."""
-        plan, points = self._locked_in, self.problem.candidates
-        limits = [row for row in self._rows if row.upper < math.inf]
+        plan = self._locked_in
         demands = [row for row in self._rows if row.lower]
         for demand in sorted(demands, key=lambda row: row.amounts.sum()):
-            pool = np.setdiff1d(self._undecided_members(demand), plan, assume_unique=True)
+            pool = self._undecided_members(demand)
             pool = pool[np.lexsort((self.problem.costs[pool], preference[pool]))]
-            newest = plan
-            while (wanted := int(demand.lower - demand.total(plan))) > 0:
+            plan = self.extended(plan, pool, int(demand.lower - demand.total(plan)))
+            if self.clock.interrupted:
+                raise Undecided
+        return plan
+
+    def extended(self, plan: Indices, pool: Indices, wanted: int) -> Indices:
+        """The plan with up to `wanted` more: the first in the pool to fit limits and spacing."""
+        points, size = self.problem.candidates, len(plan) + wanted
+        limits = [row for row in self._rows if row.upper < math.inf]
+        pool, newest = pool[np.isin(pool, plan, invert=True)], plan
+        while len(plan) < size and len(pool):
+            for site in newest if self._spacing else ():
                 if self.clock.interrupted:
-                    raise Undecided
-                for site in newest if self._spacing else ():
-                    apart = np.linalg.norm(points[pool] - points[site], axis=1)
-                    pool = pool[apart > conflict_distance(self._spacing)]
-                rooms = [(row.amounts, row.ceiling - row.total(plan)) for row in limits]
-                for amounts, room in rooms:
-                    pool = pool[amounts[pool] <= room]
-                if not len(pool):
                     return plan
-                newest = pool[: 1 if self._spacing else wanted]
-                for amounts, room in rooms:
-                    newest = newest[np.cumsum(amounts[newest]) <= room]
-                plan, pool = np.union1d(plan, newest), pool[len(newest) :]
+                apart = np.linalg.norm(points[pool] - points[site], axis=1)
+                pool = pool[apart > conflict_distance(self._spacing)]
+            rooms = [(row.amounts, row.ceiling - row.total(plan)) for row in limits]
+            for amounts, room in rooms:
+                pool = pool[amounts[pool] <= room]
+            newest = pool[: 1 if self._spacing else size - len(plan)]
+            for amounts, room in rooms:
+                newest = newest[np.cumsum(amounts[newest]) <= room]
+            plan, pool = np.sort(np.r_[plan, newest]), pool[len(newest) :]
         return plan
 
     def _plainly_impossible(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from importlib import import_module
 
 from solver.backends import BACKENDS
-from solver.backends.model import BackendFailure, Clock, Interrupted, Model, Outcome
+from solver.backends.model import BackendFailure, Clock, Interrupted, Model, Outcome, check_clock
 from solver.errors import StandoffError
 
 
@@ -28,6 +28,7 @@ class Backend:
             arrays = model.arrays()
             failures: list[str] = []
             for name in self._order:
+                check_clock(self._clock)
                 try:
                     solver = import_module(f"solver.backends.{name}")
                     outcome: Outcome = solver.solve(arrays, min(gap, 0.5), self._clock)

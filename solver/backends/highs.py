@@ -17,7 +17,7 @@ from threading import Event
 import highspy
 import numpy as np
 
-from solver.backends.model import INFEASIBLE, Arrays, BackendFailure, Clock, Outcome
+from solver.backends.model import INFEASIBLE, Arrays, BackendFailure, Clock, Outcome, check_clock
 from solver.backends.process import POLL_SECONDS, run_in_folder, scratch_folder
 
 SMALL_MODEL_ENTRIES = 50_000
@@ -51,6 +51,7 @@ def _solve_in_child(model: Arrays, gap: float, clock: Clock) -> Outcome:
     with scratch_folder() as folder:
         with (folder / _REQUEST).open("wb") as file:
             pickle.dump((model, gap), file, pickle.HIGHEST_PROTOCOL)
+        check_clock(clock)
         search_path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
         code = run_in_folder(
             [sys.executable, "-c", f"from {__name__} import serve; serve()"],

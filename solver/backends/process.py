@@ -13,7 +13,7 @@ from solver.backends.model import Clock
 
 LOG = "solver.log"
 POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.2
+GRACE_SECONDS = 0.25
 
 # `read` returns when the pipe from this process closes, which even a kill -9 brings about.
 _WATCHDOG = 'read -r line; kill -9 "$1"; rm -rf -- "$2"'

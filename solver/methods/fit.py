@@ -23,7 +23,7 @@ _NORMS: dict[str, tuple[str, Callable[[Norm], bool]]] = {
 NAMES = tuple(_NORMS)
 
 # A larger model takes gigabytes to hold, and no back end would finish it.
-MAX_COEFFICIENTS = 30_000_000
+MAX_COEFFICIENTS = 20_000_000
 
 
 def misfit(name: str, problem: Problem) -> str | None:

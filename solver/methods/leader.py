@@ -4,9 +4,9 @@ import math
 from bisect import bisect
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Indices, Mask
 from solver.backends.model import Model, Outcome, Variables
@@ -119,7 +119,9 @@ class Leader:
         return conflict_distance(self._spacing)
 
     @cached_property
-    def _tree(self) -> KDTree:
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree  # slow to import, and only spacing needs it
+
         return KDTree(self._points)
 
     @cached_property

@@ -4,22 +4,19 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from solver.arrays import Mask
 from solver.backends.backend import Backend
 from solver.backends.model import BackendFailure, Interrupted, Model, check_clock
 from solver.errors import StandoffError
-from solver.feasibility import first_plan
 from solver.methods.axis_norms import L1, LInfinity, SeparableL1
 from solver.methods.benders import Benders, SeparableBenders
 from solver.methods.block_norms import Dual, Polar, Primal
 from solver.methods.conic import Conic
 from solver.methods.formulation import Formulation
 from solver.methods.leader import Leader, plan_of
+from solver.methods.opening import open_search
 from solver.problem import Problem
 from solver.search import Search
-from solver.selection import weighted_select
 
 FORMULATIONS: dict[str, type[Formulation]] = {
     "benders": Benders,
@@ -38,9 +35,7 @@ def run(name: str, problem: Problem, search: Search, backend_name: str) -> Formu
     """Run a method, and return its formulation with all that it has learnt."""
     backend = Backend(backend_name, search, search.note)
     leader = Leader.of(problem)
-    if search.best is None:
-        search.offer(first_plan(problem, search, backend_name))
-    search.tighten(_knapsack_bound(search, leader.openable))
+    open_search(search, leader.openable, backend_name)
 
     formulation = FORMULATIONS[name](problem, leader.openable)
     failure = _prove(formulation, leader, search, backend)
@@ -88,9 +83,9 @@ def _iterate(formulation: Formulation, leader: Leader, search: Search, backend: 
         if not search.objective and bound < _least_positive_score(search.problem):
             bound = 0.0
         search.tighten(max(bound, best_excluded))
-        if plan is None or bound <= search.cutoff:
+        if bound <= search.cutoff:
             return
-        if responses is None:
+        if plan is None or responses is None or outcome.status == "interrupted":
             continue
         if formulation.grows and plan.tobytes() not in learnt:
             learnt.add(plan.tobytes())
@@ -103,22 +98,6 @@ def _iterate(formulation: Formulation, leader: Leader, search: Search, backend: 
             return
 
 
-def _knapsack_bound(search: Search, openable: Mask) -> float:
-    """A bound for an early exit: hold the followers still, and buy the best value for money."""
-    problem = search.problem
-    cuts = [
-        follower.cut(response.point)
-        for follower, response in zip(problem.followers, search.responses, strict=True)
-    ]
-    gains = np.sum([gains[openable] for _, gains in cuts], axis=0)
-    costs, budget = problem.costs[openable], problem.rows[0].ceiling
-    price, paid = 0.0, costs > 0
-    if costs.sum() > budget:
-        price = -weighted_select(-gains[paid] / costs[paid], costs[paid], budget)
-    bought = price * budget + float(np.maximum(gains - price * costs, 0).sum())
-    return (sum(constant for constant, _ in cuts) + bought) * (1 + 1e-12)
-
-
 def _least_positive_score(problem: Problem) -> float:
     """No plan scores between zero and this. No relative gap could prove an optimum of zero.
 
@@ -127,6 +106,8 @@ def _least_positive_score(problem: Problem) -> float:
     """
     if any(area is not None for area in problem.areas):
         return 0.0
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     least = math.inf
     for follower in problem.followers:
         sites, weights = follower.open_sites(np.arange(len(problem.candidates)))

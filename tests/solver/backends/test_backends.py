@@ -1,6 +1,7 @@
 """The back ends stand in for each other, can be stopped, and leave nothing behind."""
 
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -13,7 +14,9 @@ import pytest
 
 from solver import Norm, Problem, StandoffError, solve
 from solver.backends import BACKENDS, cbc, highs
-from solver.backends.model import INFEASIBLE
+from solver.backends.backend import Backend
+from solver.backends.model import INFEASIBLE, Model
+from solver.search import Search
 from tests import oracle
 
 PROBLEM = oracle.random_problem(1, 2, "l1")
@@ -128,19 +131,36 @@ def test_cbc_ends_when_its_parent_is_killed(scratch):
     wait_for(lambda: not working_in(scratch) and not list(scratch.iterdir()))
 
 
-def test_a_stop_keeps_the_plan_that_cbc_had_found(scratch):
-    points = np.random.default_rng(0).normal(size=(60, 2))
-    problem = Problem(points, np.ones(60), np.ones(60), 7, norm=Norm.lp(1))
+@pytest.mark.parametrize(("name", "in_child"), [("cbc", True), ("highs", True), ("highs", False)])
+def test_a_stop_keeps_the_back_ends_plan_and_a_bound(name, in_child, scratch, monkeypatch):
+    # Many knapsacks at once: plans come quickly, a proof takes far longer.
+    sizes = np.random.default_rng(0).random((20, 200))
+    model = Model()
+    y = model.add_variables("y", (200,), binary=True)
+    model.add_rows("fits", (20,), [(sizes, y[None])], "<=", 50)
+    model.maximise([(sizes.sum(axis=0), y)])
 
-    def has_a_plan():
-        # The log reaches the disk in blocks, so by now CBC has long had this plan.
-        return any("Integer solution" in log.read_text() for log in scratch.glob("*/*.log"))
+    reported, report = [], highs.Outcome
+    monkeypatch.setattr(highs, "Outcome", lambda *a: reported.append(report(*a)) or reported[-1])
+    monkeypatch.setattr(highs, "SMALL_MODEL_ENTRIES", 0 if in_child else 10**6)
+    monkeypatch.setattr("solver.backends.process.GRACE_SECONDS", 30)
+    # CBC's log reaches the disk in blocks, which a talkative one fills sooner.
+    monkeypatch.setitem(cbc._SETTINGS, "log", 2)
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("solver.backends.process.GRACE_SECONDS", 30)
-        patch.setitem(cbc._SETTINGS, "log", 2)
-        found = solve(problem, "milp-dual", stop=has_a_plan)
-    assert (found.status, len(found.chosen)) == ("stopped", 7)
+    def has_plan_and_bound():
+        saved = [pickle.loads(file.read_bytes()) for file in scratch.glob("*/answer.pickle")]
+        logs = [file.read_text() for file in scratch.glob("*/*.log")]
+        return any(
+            one.values is not None and one.bound < np.inf for one in reported + saved
+        ) or any("Cbc0010I" in log and "Integer solution" in log for log in logs)
+
+    clock = Search(PROBLEM, stop=has_plan_and_bound)
+    outcome = Backend(name, clock, pytest.fail).solve(model)
+    assert outcome.status == "interrupted"
+    loads = sizes @ outcome.values.round()
+    assert loads.max() <= 50 + 1e-6
+    # The LP fills all twenty, and no early plan comes near that.
+    assert loads.sum() < 999.9 < outcome.bound < 1000.1
 
 
 def test_threads_solve_side_by_side_and_always_alike():

@@ -25,7 +25,8 @@ def test_a_stop_at_any_moment(method):
     norm = Norm.lp(np.inf if method == "milp-linf" else 1)
     problem = Problem(rng.random((8, 2)), rng.random(8), np.ones(8), 3, norm=norm)
     best = oracle.optimum(problem)
-    assert solve(problem, method, time_limit=0).status == "time_limit"
+    at_once = solve(problem, method, time_limit=0)
+    assert (at_once.status, len(at_once.chosen)) == ("time_limit", 3)
     for backend, patience in itertools.product(BACKENDS, [0, 5, 25, 45]):
         asked = itertools.count()
         found = solve(problem, method, backend=backend, stop=lambda: next(asked) >= patience)  # noqa: B023
