@@ -3,5 +3,7 @@
 from standoff.ui import frame
 from standoff.ui.analysis import why
 
-scenario = frame.start_page("Why this site", "What would be lost by deciding otherwise?")
+scenario = frame.start_page(
+    "Why this site", "Click a site on the map: what would be lost by deciding otherwise?"
+)
 why.show(scenario)

@@ -17,6 +17,7 @@ from standoff.analyses.trade_off_words import sweep_headings, sweep_table
 
 PICK = "pick"  # the selection that a click on a budget's point sets
 _NUMBER = ",.6~r"
+_SHORT = "datum.value < 1e6 ? datum.label : replace(format(datum.value, '~s'), 'G', 'B')"
 _IN, _DROPPED = "In the plan", "Has dropped out"
 
 
@@ -57,12 +58,14 @@ def trade_off_panels(sweep: Sweep, unit: str = "km", *, marked: float | None = N
     ]
     ends = [float(table["spent"].min()), float(table["spent"].max())] if len(table) else [0, 1]
     scale = alt.Scale(domain=ends, nice=False, padding=12)
-    quiet = alt.X("spent:Q", title=None, scale=scale, axis=alt.Axis(grid=False, tickCount=8))
+    quiet = alt.X(
+        "spent:Q", title=None, scale=scale, axis=alt.Axis(grid=False, tickCount=8, labelExpr=_SHORT)
+    )
     base = alt.Chart(table)
     pick = alt.selection_point(name=PICK, fields=["budget"], toggle=False)
 
     def y(column: str, *, zero: bool = True) -> alt.Y:
-        axis = alt.Axis(tickCount=4, minExtent=60)
+        axis = alt.Axis(tickCount=3, minExtent=60, labelExpr=_SHORT)
         return alt.Y(f"{column}:Q", title=None, scale=alt.Scale(zero=zero), axis=axis)
 
     def curve(column: str, color: str, height: int) -> Any:

@@ -1,5 +1,7 @@
 """Plans that were not solved for: a person's own, and two rules of thumb that keep the rules."""
 
+import math
+import time
 from dataclasses import dataclass
 from itertools import chain
 
@@ -73,7 +75,7 @@ def cheapest_first(
 ) -> Baseline:
     """Open sites from the cheapest up, passing over any that would make the rules impossible.
 
-    Of two sites at one price, the heavier comes first.
+    Of two sites at one price, the heavier comes first. `time_limit` is for the whole search.
     """
     order = np.lexsort((-problem.weights.sum(axis=0), problem.costs))
     room = _Room(problem)
@@ -127,6 +129,7 @@ def _cheapest_looking_ahead(
     `witness` is always an allowed plan that holds the sites taken so far. The next site to take
     is the first that is in any such plan: solves with no weights halve the sites before its own.
     """
+    deadline = time.monotonic() + (math.inf if effort.time_limit is None else effort.time_limit)
     unweighted = problem.replace(
         weights=np.zeros_like(problem.weights),
         fixed_weights=np.zeros_like(problem.fixed_weights),
@@ -135,7 +138,7 @@ def _cheapest_looking_ahead(
     witness = _require_plan(unweighted, effort).chosen
     room, waiting, exact = _Room(problem), order, True
     while len(waiting := room.admitted(waiting)):
-        if effort.stopped:
+        if effort.stopped or time.monotonic() >= deadline:
             return witness, False
         first = waiting[0]
         if (holding := _with_site(problem, witness, first, room.chosen)) is not None:

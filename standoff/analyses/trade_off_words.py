@@ -4,10 +4,12 @@ The text is plain. Whoever shows it as Markdown or HTML escapes it.
 """
 
 import math
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 import pandas as pd
 
+from solver.rules import ROUNDING
 from standoff import wording
 from standoff.analyses.naming import broken_rules, labels_of, list_sites, names_of
 from standoff.analyses.target import LeastBudget
@@ -70,8 +72,8 @@ def describe_sweep(sweep: Sweep, unit: str = "km") -> str:
     if last.objective <= first.objective:
         return f"Every budget that has a plan scores {wording.score(first.objective, unit)}."
     text = (
-        f"Raising spending from {wording.amount(first.cost)} to {wording.amount(last.cost)} lifts "
-        f"the score from {_score_number(first.objective, unit)} to "
+        f"Raising spending from {wording.compact(first.cost)} to {wording.compact(last.cost)} "
+        f"lifts the score from {_score_number(first.objective, unit)} to "
         f"{wording.score(last.objective, unit)}."
     )
     gains = [step.gain / wording.km_per(unit) for step in sweep.steps if step.gain > 0]
@@ -144,7 +146,9 @@ def describe_least_budget(found: LeastBudget, unit: str = "km") -> str:
     if found.too_little is not None:
         floor = f" A budget of {wording.number(found.too_little, 6)} is proved too little."
     if plan:
-        cost = wording.amount(plan.cost)
+        # Rounded up, so that a reader who types it in as the budget gets this plan.
+        enough = Context(prec=10, rounding=ROUND_CEILING).create_decimal(plan.cost * (1 - ROUNDING))
+        cost = wording.amount(float(enough))
         sites = wording.count(len(plan.chosen), "site")
         buys = f"It opens {sites} and scores {_score_number(plan.objective, unit)}."
         if found.proved:

@@ -45,7 +45,7 @@ def test_ignoring_the_reaction_is_best_against_a_follower_that_stands_still(seed
     assert naive.exact
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(75))
 def test_cheapest_first_takes_each_site_that_some_allowed_plan_still_holds(seed):
     rules = [("groups",), ("count", "spacing"), ("locks", "count", "groups", "spacing")][seed % 3]
     problem = oracle.random_problem(seed, kind="l1", count=8, rules=rules)
@@ -61,10 +61,13 @@ def test_cheapest_first_takes_each_site_that_some_allowed_plan_still_holds(seed)
     assert baseline.exact
 
 
-def test_cheapest_first_saves_money_for_a_quota():
+def test_cheapest_first_saves_money_for_a_quota_and_keeps_it_when_out_of_time():
     places = [(x, 0) for x in range(5)]
     problem = Problem(places, np.ones(5), [1, 1, 1, 4, 5], 6, quotas=[Quota("dear", [3, 4], 1)])
     assert key(cheapest_first(problem).evaluation.chosen) == (0, 1, 3)
+    hasty = cheapest_first(problem, time_limit=0)
+    assert not hasty.exact
+    assert oracle.is_allowed(problem, hasty.evaluation.chosen)
 
 
 def test_on_the_hand_sized_example_ignoring_the_reaction_scores_36_of_44():

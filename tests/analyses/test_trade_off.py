@@ -61,6 +61,9 @@ def test_the_hand_sized_example_has_its_worked_figures_and_one_drop_out():
     grid = words.membership_table(TOWN, sweep)
     assert list(grid.loc["Park"]) == [True, True, False, True]
     assert len(sweep.always_in) == 0
+    plans = dict(sweep.plans)
+    assert len(sweep.path()) > 1
+    assert all((plans[budget].followers[0] == place).all() for budget, place in sweep.path())
     later = sweep_budgets(TOWN.problem, [0, 2, 3, 4])
     assert names_of(TOWN, later.always_in) == ["Clinic"]
 
@@ -165,6 +168,8 @@ def test_a_target_that_is_met_exactly_or_lies_inside_the_gap_is_still_decided():
     assert least_budget(problem, 4, gap=0.5).budget == pytest.approx(0.35)
     assert least_budget(problem, 4.001, gap=0.5).budget == pytest.approx(0.45)
     assert "is 0.35 (proved)" in words.describe_least_budget(least_budget(problem, 4))
+    third = least_budget(line([1 / 3], 1), 1)
+    assert "is 0.3333333334 (proved)" in words.describe_least_budget(third)
     assert "best score is 6." in words.describe_least_budget(least_budget(problem, 7))
 
 

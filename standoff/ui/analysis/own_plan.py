@@ -41,7 +41,6 @@ def show(scenario: Scenario) -> None:
             height=parts.MAP_HEIGHT,
             unit=unit,
             on_click=lambda click: _toggle(scenario, ids, click),
-            prompt="Click a site to open or close it",
         )
     with left:
         if best and best.solution:

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from solver import Evaluation, Problem, StandoffError
-from standoff import facts, maps, style, wording
+from standoff import maps, style, wording
 from standoff.analyses.effort import Limits
 from standoff.plan import Plan
 from standoff.scenario import Scenario
@@ -63,9 +63,16 @@ def analyse(
     may take, by the time that the plan itself took.
     """
 
+    tab = workspace.tab()
+
     def run(job: jobs.Job[Result]) -> Result:
-        limits = Limits(gap=scenario.gap, time_limit=scenario.time_limit, stop=job.should_stop)
-        return work(job.report, limits)
+        def stop() -> bool:
+            # After a change on another page, this work would only slow down the new solve.
+            if tab.scenario.fingerprint != scenario.fingerprint:
+                job.stop()
+            return job.should_stop()
+
+        return work(job.report, Limits(gap=scenario.gap, time_limit=scenario.time_limit, stop=stop))
 
     def start() -> jobs.Job[Result]:
         return jobs.start(name, key, run)
@@ -128,12 +135,13 @@ def chart(drawn: Any, **options: Any) -> None:
 def figures_row(plan: Plan) -> None:
     """Score, mean and nearest distance, and spending."""
     unit = workspace.unit()
-    lines = {figure.label: figure for figure in facts.figures(plan, unit)}
+    score = wording.compact(plan.objective / wording.km_per(unit))
+    spent = f"{wording.compact(plan.cost)} of {wording.compact(plan.scenario.budget)}"
     shown = {
-        f"Score ({wording.score_unit(unit)})": wording.compact(lines["Score"].value or 0),
-        "Mean distance": lines["Mean distance"].text,
+        f"Score ({wording.score_unit(unit)})": score,
+        "Mean distance": wording.distance(plan.mean_km, unit),
         "Nearest open site": wording.distance(plan.nearest_km, unit),
-        f"Cost of {wording.count(len(plan.chosen), 'site')}": lines["Spent"].text,
+        f"Cost of {wording.count(len(plan.chosen), 'site')}": spent,
     }
     with st.container(horizontal=True, gap="medium"):
         for label, text in shown.items():

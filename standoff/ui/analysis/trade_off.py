@@ -172,7 +172,9 @@ def _target(scenario: Scenario, plan: Plan | None, sweep: Sweep) -> None:
     scale = wording.km_per(unit)
     # Where the solves are slow, the search waits until the user names a score.
     is_easy = sweep.complete and all(step.outcome.proved for step in sweep.steps)
-    example = float(f"{1.2 * plan.objective / scale:.2g}") * scale if plan else 0.0
+    top = max((found.objective for _, found in sweep.plans), default=0.0)
+    halfway = (top + min(plan.objective if plan else 0.0, 0.8 * top)) / 2
+    example = float(f"{halfway / scale:.2g}") * scale
     target = choices.kept("target", example if is_easy else None)
     field, answer = st.columns([1, 3], gap="medium", vertical_alignment="center")
     with field:

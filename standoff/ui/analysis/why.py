@@ -49,10 +49,9 @@ def show(scenario: Scenario) -> None:
             height=parts.MAP_HEIGHT,
             unit=workspace.unit(),
             on_click=lambda click: _select(scenario, click),
-            prompt="Click a site to question or lock it",
         )
     losses, table = parts.columns([1, 1], "below")
-    with table:
+    with table if plan else losses:
         st.markdown("#### Lock sites in or out", anchors=False)
         locks.lock_table(scenario, plan)
     if plan and len(plan.chosen):
