@@ -1,5 +1,6 @@
 """A first plan that keeps every rule, or a smallest set of rules that cannot hold together."""
 
+import math
 import time
 from contextlib import suppress
 
@@ -13,6 +14,8 @@ from solver.search import Search
 LEAST_SECONDS = 0.4
 # The search for a smaller conflict is exponential. It ends after this many steps or new plans.
 MOST_STEPS, MOST_PLANS = 20_000, 100
+# That search, and the one for the numbers, only polish the message, so each gets this long.
+POLISH_SECONDS = 2.0
 
 
 def first_plan(problem: Problem, search: Search, backend: str = "cbc") -> Indices:
@@ -22,7 +25,8 @@ def first_plan(problem: Problem, search: Search, backend: str = "cbc") -> Indice
     """
     if not problem.violations(problem.locked_in):
         return problem.locked_in
-    rules = RuleSet.of(problem, _Clock(search), backend, search.note)
+    clock = _Clock(search)
+    rules = RuleSet.of(problem, clock, backend, search.note)
     try:
         plan = rules.any_plan()
     except Undecided:
@@ -36,7 +40,9 @@ def first_plan(problem: Problem, search: Search, backend: str = "cbc") -> Indice
     conflict = _Conflict(rules)
     with suppress(Undecided):
         conflict.drop_needless_rules()
+        clock.allow(POLISH_SECONDS)
         conflict.look_for_smaller()
+    clock.allow(POLISH_SECONDS)
     smallest = rules.only(conflict.members)
     texts = tuple(rule.text for rule in smallest.rules)
     opening = "These rules cannot hold together" if len(texts) > 1 else "This rule cannot hold"
@@ -50,14 +56,21 @@ class _Clock:
 
     def __init__(self, search: Search) -> None:
         self._search, self._safe_until = search, time.perf_counter() + LEAST_SECONDS
+        self._end = math.inf
+
+    def allow(self, seconds: float) -> None:
+        """Interrupt so long from now, at the latest."""
+        self._end = time.perf_counter() + seconds
 
     @property
     def remaining(self) -> float:
-        return max(self._search.remaining, self._safe_until - time.perf_counter())
+        now = time.perf_counter()
+        return min(max(self._search.remaining, self._safe_until - now), self._end - now)
 
     @property
     def interrupted(self) -> bool:
-        return time.perf_counter() > self._safe_until and self._search.interrupted
+        now = time.perf_counter()
+        return now > self._end or (now > self._safe_until and self._search.interrupted)
 
 
 class _Conflict:

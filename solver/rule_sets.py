@@ -19,7 +19,10 @@ _NO_SITES = np.empty(0, dtype=np.intp)
 
 
 class Undecided(Exception):
-    """The clock ran out before a plan was found or ruled out."""
+    """The clock ran out before a plan was found or ruled out. No plan gains more than `bound`."""
+
+    def __init__(self, bound: float = math.inf) -> None:
+        self.bound = bound
 
 
 class Rule(NamedTuple):
@@ -66,7 +69,12 @@ class RuleSet:
         locked = self._locked_in
         if any(not self.rules[at].demand for at in self.broken_by(locked)):
             return None  # opening more sites mends only a rule that asks for more
-        for preference in (self.problem.costs, -self._memberships()):
+        preferences = [self.problem.costs, -self._memberships()]
+        if self._spacing:
+            # Sweeping across the region packs spaced sites far closer than any order of cost.
+            axes = self.problem.candidates.T
+            preferences += [*axes, *-axes, axes.sum(axis=0)]
+        for preference in preferences:
             plan = self._greedy(preference)
             if not self.broken_by(plan):
                 return plan
@@ -84,11 +92,13 @@ class RuleSet:
         assert row is not None
         try:
             plan = others._extreme_plan(-row.amounts if limits else row.amounts)
-        except Undecided:
+            amount = math.nan if plan is None else row.total(plan)
+        except Undecided as unfinished:
+            # Not the exact extreme, but a bound on it makes as true a sentence.
+            amount = float(np.floor(-unfinished.bound if limits else unfinished.bound))
+        if not (amount > row.ceiling if limits else amount < row.lower):
             return ""
-        if plan is None:
-            return ""
-        total = f"{row.total(plan):,.12g}"
+        total = f"{amount:,.12g}"
         if not limits:
             return f"At most {total} of those {row.lower:,.0f} sites can be opened."
         only_locks = all(other.kind == "in" for other in others.rules)
@@ -199,10 +209,11 @@ class RuleSet:
         locks = self._locked_in, self._locked_out
         leader = Leader(self.problem.candidates, self._rows, *locks, self._spacing)
         backend = Backend(self.backend, self.clock, self.note)
+        unit = float(np.abs(gains).max(initial=0) or 1) / 1e4
         while True:
             model = Model()
             y = leader.state(model)
-            model.maximise([(gains * 1e4 / (np.abs(gains).max(initial=0) or 1), y)])
+            model.maximise([(gains / unit, y)])
             try:
                 outcome = backend.solve(model)
             except BackendFailure as failure:
@@ -211,6 +222,6 @@ class RuleSet:
                 return None
             plan = plan_of(outcome, y)
             if plan is None or (outcome.status == "interrupted" and gains.any()):
-                raise Undecided
+                raise Undecided(outcome.bound * unit)
             if leader.admits(plan):
                 return plan

@@ -22,9 +22,10 @@ _LINES_PER_CHECK = 20_000
 _SETTINGS = {
     "increment": _INCREMENT,
     "integerTolerance": 1e-9,
-    # CBC 2.10's preprocessing cuts off the optimum of some models of a dozen sites, and is no
-    # faster on the large master problems.
+    # In CBC 2.10 each of these cuts off the optimum of some models of a dozen sites, and neither
+    # makes the large master problems faster.
     "preprocess": "off",
+    "probing": "off",
     "timeMode": "elapsed",
 }
 _NUMBER = r"(-?[\d.]+(?:e[-+]?\d+)?)"

@@ -78,11 +78,17 @@ def test_a_small_conflict_is_found_beside_a_large_one():
 
 
 def test_a_plan_that_greed_misses():
-    # The cheapest site stands between the only two that are far enough apart.
-    problem = Problem(
-        [[0], [1], [2]], [1] * 3, [2, 1, 2], 4, spacing=2, quotas=[Quota("A", None, 2)]
-    )
-    assert first_plan(problem, Search(problem)).tolist() == [0, 2]
+    # Site 0 is the cheapest for A, and uses up the allowance that B needs.
+    quotas = [Quota("A", [0, 1], 1), Quota("B", [2, 3], 1), Quota("C", [0, 2, 3], max_sites=1)]
+    problem = ROW.replace(budget=13, quotas=quotas)
+    assert first_plan(problem, Search(problem)).tolist() == [1, 2]
+
+
+def test_a_conflict_is_named_even_with_no_time_for_the_numbers(monkeypatch):
+    monkeypatch.setattr("solver.feasibility.POLISH_SECONDS", -1)
+    conflict = conflict_in(ROW.replace(budget=99, spacing=3, quotas=[Quota("A", None, 3)]))
+    assert len(conflict.rules) == 2
+    assert "At most" not in str(conflict)
 
 
 def test_running_out_of_time_is_not_called_a_conflict(monkeypatch):
