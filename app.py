@@ -9,13 +9,13 @@ scenario = frame.start_page("Plan")
 files.note_current(scenario)
 
 controls, stage = st.container(key="plan").columns([1, 3], gap="medium")
+# The result comes first, so that it reaches the screen first.
+with stage:
+    plan = result.headline(scenario)
+    site_map.site_map(scenario, plan)
 with controls, st.container(key="controls"):
     budget.budget_control(scenario)
     distance.distance_control(scenario)
-    extras = site_map.display_controls(scenario)
-with stage:
-    plan = result.headline(scenario)
-    site_map.site_map(scenario, plan, extras)
-with controls:
+    site_map.display_controls(scenario)
     files.file_buttons(scenario, plan)
 details.detail_tabs(scenario, plan)

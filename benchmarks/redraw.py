@@ -2,10 +2,13 @@
 
 Run from the project's folder: python -m benchmarks.redraw
 
-Both pages are served with the same settings and driven in the same Chromium. The clock runs in
-the browser, from the Enter key in the budget box to the frame after the map has its new points.
-Every budget is new, so the app solves, saves and redraws each time. The bare page solves nothing:
-it draws the same points as one GeoJSON layer, in a feature group, so its map stays loaded too.
+All pages are served with the same settings and driven in the same Chromium. The clock runs in the
+browser, from the Enter key in the budget box to the frame after the map has its new points. Every
+budget is new, so the app solves, saves and redraws each time.
+
+A bare page solves nothing, and puts its points in a feature group, so its map stays loaded too.
+There are two: the usual one, with a folium marker for each point, and the leanest that folium
+allows, with all the points in one GeoJSON layer. Both size the points and give them tooltips.
 """
 
 import argparse
@@ -41,18 +44,35 @@ base = folium.Map([37.4, -4.6], zoom_start=8, tiles=None, prefer_canvas=True)
 base.default_js = [("leaflet", f"../{leaflet.name}/leaflet.js")]
 base.default_css = [("leaflet", f"../{leaflet.name}/leaflet.css")]
 group = folium.FeatureGroup()
-folium.GeoJson(points, marker=folium.CircleMarker(radius=3 + budget / 1000)).add_to(group)
+DRAW_POINTS
 st_folium(base, feature_group_to_add=group, height=600, width=None, returned_objects=[], key="map")
 """
+_DRAW_POINTS = {
+    "bare, a marker a point": """
+for point in points["features"]:
+    facts = point["properties"]
+    place, radius = point["geometry"]["coordinates"][::-1], facts["radius"] + budget / 1000
+    folium.CircleMarker(place, radius=radius, tooltip=facts["name"]).add_to(group)
+""",
+    "bare, one GeoJSON layer": """
+folium.GeoJson(
+    points,
+    marker=folium.CircleMarker(),
+    style_function=lambda point: {"radius": point["properties"]["radius"] + budget / 1000},
+    tooltip=folium.GeoJsonTooltip(["name"]),
+).add_to(group)
+""",
+}
 
-# streamlit-folium appends to `feature_group` once it has drawn a new group, on either page. The app
+# streamlit-folium appends to `feature_group` once it has drawn a new group, on any page. The app
 # may first draw its sites alone, with a progress bar, and that does not count.
 _START_CLOCK = """() => {
     const frame = document.querySelector("iframe[title*=st_folium]").contentWindow;
     const drawn = frame.feature_group.length;
     const hasPlan = () => !frame.standoff || frame.standoff.scene.layers.some(
         (layer) => layer.label === "Chosen site");
-    window.elapsed = new Promise((resolve) => {
+    window.elapsed = new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error("The map was not redrawn.")), 60000);
         addEventListener("keydown", () => {
             const start = performance.now();
             const look = () => {
@@ -78,29 +98,32 @@ def main() -> None:
         if chromium is None:
             raise SystemExit("No Chromium. Put it on PATH, or set STANDOFF_CHROMIUM to its path.")
         folder = Path(scratch)
-        scripts = {"bare streamlit-folium": _write_bare_page(folder), "Standoff": ROOT / "app.py"}
-        medians = []
+        scripts = {"Standoff": ROOT / "app.py", **_write_bare_pages(folder)}
+        medians = {}
+        print(f"{len(scenario.sites)} points, {args.changes} changes of the budget")
         with launch(playwright, chromium) as browser:
             for name, script in scripts.items():
                 with Server(folder / "home", script, args.port) as server:
                     times = _time_changes(browser, server.url, budgets)[_WARM_UP:]
-                medians.append(statistics.median(times))
-                print(
-                    f"{name:22} median {medians[-1]:5.0f} ms ({min(times):.0f} to {max(times):.0f})"
-                )
-    ratio = medians[1] / medians[0]
-    verdict = "met" if ratio <= TARGET else "MISSED"
-    print(f"{len(scenario.sites)} points, ratio {ratio:.2f}; target {TARGET}: {verdict}")
+                median = medians[name] = statistics.median(times)
+                line = f"{name:24} median {median:4.0f} ms ({min(times):.0f} to {max(times):.0f})"
+                if name != "Standoff":
+                    ratio = medians["Standoff"] / median
+                    verdict = "met" if ratio <= TARGET else "MISSED"
+                    line += f"; Standoff takes {ratio:.2f}× as long, target {TARGET}× {verdict}"
+                print(line)
 
 
-def _write_bare_page(folder: Path) -> Path:
-    points = examples.load().sites.to_geodataframe()[["name", "geometry"]]
-    (folder / "points.json").write_text(points.to_json())
+def _write_bare_pages(folder: Path) -> dict[str, Path]:
+    points = examples.load().sites.to_geodataframe()
+    points["radius"] = (3 + 5 * (points["weight"] / points["weight"].max()) ** 0.5).round(1)
+    (folder / "points.json").write_text(points[["name", "radius", "geometry"]].to_json())
     shutil.copytree(FOLDERS["leaflet"], folder / "leaflet")
     shutil.copytree(ROOT / ".streamlit", folder / ".streamlit")
-    script = folder / "bare.py"
-    script.write_text(_BARE_PAGE)
-    return script
+    scripts = {name: folder / f"bare_{k}.py" for k, name in enumerate(_DRAW_POINTS)}
+    for name, script in scripts.items():
+        script.write_text(_BARE_PAGE.replace("DRAW_POINTS", _DRAW_POINTS[name]))
+    return scripts
 
 
 def _time_changes(browser: Browser, url: str, budgets: list[float]) -> list[float]:

@@ -64,10 +64,25 @@ class _Verbatim(Element):
         return self.text
 
 
+class _Unrendered:
+    """streamlit-folium renders a map's page on every run, but then uses only the script macros."""
+
+    def render(self, **kwargs: Any) -> Any:
+        return ""
+
+
+class _ServedMap(_Unrendered, folium.Map):
+    pass
+
+
+class _ServedGroup(_Unrendered, folium.FeatureGroup):
+    pass
+
+
 def served_map(address_of: Callable[[str], str]) -> folium.Map:
     """The empty map of the app. `address_of` says where each of `FOLDERS` is served."""
     address = {name: address_of(name) for name in FOLDERS}
-    base = _bare_map()
+    base = _bare_map(_ServedMap)
     base.default_js, base.default_css = (
         [(name, f"{address[folder]}/{name}?{_version(folder, name)}") for folder, name in assets]
         for assets in (_SCRIPTS, _STYLE_SHEETS)
@@ -82,7 +97,7 @@ def served_map(address_of: Callable[[str], str]) -> folium.Map:
 
 def scene_group(scene: dict[str, Any]) -> folium.FeatureGroup:
     """A feature group that draws the scene on the served map."""
-    group = folium.FeatureGroup()
+    group = _ServedGroup()
     group.add_child(_Script(f"standoff.show({_literal(scene)});"))
     return group
 
@@ -94,7 +109,7 @@ def to_html(layers: Layers, *, unit: str = "km") -> str:
     """
     scene = build_scene(flatten(layers), unit=unit)
     scene["frame"] = "all"
-    base = _bare_map(scroll_wheel_zoom=False)  # the wheel belongs to the page around the map
+    base = _bare_map(folium.Map, scroll_wheel_zoom=False)  # the wheel scrolls the page around it
     for tag, assets in (("script", _SCRIPTS), ("style", _STYLE_SHEETS)):
         for folder, name in assets:
             text = (FOLDERS[folder] / name).read_text(encoding="utf-8")
@@ -119,10 +134,8 @@ def _outlines_around(home: Box) -> dict[str, Any]:
     }
 
 
-def _bare_map(**options: Any) -> folium.Map:
-    base = folium.Map(
-        tiles=None, prefer_canvas=True, zoom_snap=0.1, minZoom=1, maxZoom=19, **options
-    )
+def _bare_map(kind: type[folium.Map], **options: Any) -> folium.Map:
+    base = kind(tiles=None, prefer_canvas=True, zoom_snap=0.1, minZoom=1, maxZoom=19, **options)
     base.default_js, base.default_css, base.glyphicons_css = [], [], ""
     return base
 

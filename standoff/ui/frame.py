@@ -54,7 +54,8 @@ def start_page(title: str, lead: str = "") -> Scenario:
 
 def _draw_links(current: str) -> None:
     for title, script in PAGES.items():
-        key = "link-current" if title == current.rstrip("?") else f"link-{script}"
+        is_here = title == current.rstrip("?")
+        slot = st.container(width="content", key="link-current") if is_here else st
         # A page that is run on its own, as in a test, has no others to link to.
-        with st.container(width="content", key=key), suppress(StreamlitPageNotFoundError):
-            st.page_link(script, label=title)
+        with suppress(StreamlitPageNotFoundError):
+            slot.page_link(script, label=title)

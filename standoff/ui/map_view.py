@@ -81,6 +81,7 @@ def show_map(
         key=key,
         height=height,
         use_container_width=True,
+        render=False,
         returned_objects=[],  # the map sends its own events, so panning runs nothing
         on_change=lambda: _receive(st.session_state[key], memory, on_click),
     )

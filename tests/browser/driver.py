@@ -170,11 +170,14 @@ class App:
         box.blur()
         self.wait_idle()
 
-    def choose(self, label: str, option: str) -> None:
+    def choose(self, label: str, option: str, *, jobs: bool = True) -> None:
         """Pick an option of a select box."""
-        self.page.get_by_role("combobox", name=label).last.click()
+        box = self.page.get_by_role("combobox", name=label).last
+        box.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(300)  # a scroll that is still under way would close the list
+        box.click()
         self.page.get_by_role("option", name=option, exact=True).click()
-        self.wait_idle()
+        self.wait_idle(jobs=jobs)
 
     def download(self, button: str, folder: Path) -> Path:
         with self.page.expect_download() as event:

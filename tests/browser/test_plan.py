@@ -43,6 +43,7 @@ def download(app, label, folder):
     app.press("Download the plan")
     path = app.download(label, folder)
     app.page.keyboard.press("Escape")
+    app.wait_idle()
     return path
 
 
@@ -158,8 +159,7 @@ def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
     app.tab("Advanced")
     app.fill("Time limit (s)", 3600)
     # With big-M constraints on hundreds of towns, CBC needs hours.
-    app.page.get_by_role("combobox", name="Method").click()
-    app.page.get_by_role("option", name="milp-primal").click()
+    app.choose("Method", "milp-primal", jobs=False)
     app.page.get_by_text("Best so far").wait_for()
     app.wait_idle(jobs=False)
     assert "proved best" not in app.text() and "Mean distance" not in app.text()
@@ -169,7 +169,7 @@ def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
 
     app.press("Stop")
     assert "You stopped the search" in app.text() and "of the best possible" in app.text()
-    assert app.map.points("Waste plant") != []
+    assert app.map.names(CHOSEN) != []
     assert solver_processes(server) == []
 
     # Other inputs end a running search too.

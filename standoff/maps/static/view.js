@@ -27,6 +27,7 @@ Standoff.View = class {
     const lift = () => map.getContainer().style.setProperty("--legend", `${this.legend.offsetHeight}px`);
     new ResizeObserver(lift).observe(this.legend);
     this.prompt = Standoff.element("div", "standoff-panel standoff-prompt", map.getContainer());
+    this.prompt.hidden = true;
     L.DomEvent.disableClickPropagation(this.prompt);
     const buttons = Standoff.buttonBar(map);
     Standoff.button(buttons, "Fit", () => this.fit()).title = "Show all the sites";
@@ -57,6 +58,14 @@ Standoff.View = class {
   }
 
   show(scene) {
+    // Style sheets can arrive after the first scene, and until then nothing has its true size.
+    clearTimeout(this.retry);
+    const isPlaced = (element) => getComputedStyle(element).position === "absolute";
+    if (!this.scene && ![this.legend, this.map.getPane("mapPane")].every(isPlaced)) {
+      this.retry = setTimeout(() => this.show(scene), 20);
+      return;
+    }
+    if (!this.scene) this.map.invalidateSize({ animate: false });
     const before = this.scene;
     this.scene = scene;
     const middle = (scene.home[0] + scene.home[2]) / 2;
@@ -93,8 +102,8 @@ Standoff.View = class {
     this.map.getContainer().classList.toggle("standoff-aiming", Boolean(prompt));
     if (!prompt) return;
     Standoff.element("span", "", this.prompt, prompt);
-    this.map.getContainer().scrollIntoView({ block: "nearest", behavior: "instant" });
     if (!sketch) return;
+    this.map.getContainer().scrollIntoView({ block: "nearest", behavior: "instant" });
     this.sketch = new Standoff.Sketch(this.map, this.prompt, (ring) => {
       this.ask({});
       this.send({ type: "drawing", ring });

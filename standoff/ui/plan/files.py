@@ -27,23 +27,25 @@ def note_current(scenario: Scenario) -> None:
 
 
 def file_buttons(scenario: Scenario, plan: Plan | None) -> None:
-    with st.container(gap="xsmall"):
-        with st.container(horizontal=True, gap="xsmall"):
-            if st.button("Load sites", icon=":material/upload:", width="stretch"):
-                jobs.hold_reruns()
-                open_importer(scenario.sites, _take_sites)
-            if st.button("Weights and costs", width="stretch", disabled=not len(scenario.sites)):
-                jobs.hold_reruns()
-                open_amounts()
-        with st.popover(
+    with st.container(horizontal=True, gap="xsmall", key="file-buttons"):
+        if st.button("Load sites", icon=":material/upload:", width="stretch"):
+            jobs.hold_reruns()
+            open_importer(scenario.sites, _take_sites)
+        if st.button("Weights and costs", width="stretch", disabled=not len(scenario.sites)):
+            jobs.hold_reruns()
+            open_amounts()
+        menu = st.popover(
             "Download the plan",
             icon=":material/download:",
             type="primary",
             width="stretch",
             disabled=plan is None,
-        ):
-            if plan:
-                _download_buttons(plan)
+            key="downloads",
+            on_change="rerun",
+        )
+    if plan and menu.open:
+        with menu:
+            _download_buttons(plan)
     counts = (
         f"{wording.count(len(scenario.candidate_rows), 'candidate')} and "
         f"{wording.count(len(scenario.fixed_rows), 'fixed site')}."

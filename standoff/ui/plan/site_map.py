@@ -11,6 +11,7 @@ from standoff.ui.plan import details, site_card
 from standoff.ui.rules import exposure_layers
 from standoff.ui.text import plain
 
+# By their keywords in `maps.plan_layers`.
 _EXTRAS = {
     "links": "Lines to the open sites",
     "near_best": "Within 1% and 5% of its best",
@@ -18,18 +19,16 @@ _EXTRAS = {
 }
 
 
-def display_controls(scenario: Scenario) -> dict[str, bool]:
-    """The switches for the map's extra layers, as keywords of `maps.plan_layers`."""
+def display_controls(scenario: Scenario) -> None:
+    """The switches for the map's extra layers."""
     with st.container(gap="xxsmall", key="extras"):
         st.markdown(
             plain(_follower_heading(scenario)),
             help="The follower is whoever places the unwelcome facility. It sees your plan, then "
             "takes the spot with the least weighted distance to all open sites.",
         )
-        return {
-            name: st.toggle(label, key=f"show-{name}", persist_state="session")
-            for name, label in _EXTRAS.items()
-        }
+        for name, label in _EXTRAS.items():
+            st.toggle(label, key=f"show-{name}", persist_state="session")
 
 
 def _follower_heading(scenario: Scenario) -> str:
@@ -39,8 +38,9 @@ def _follower_heading(scenario: Scenario) -> str:
     return "The follower" if names == ["Follower"] else f"The follower: {names[0]}"
 
 
-def site_map(scenario: Scenario, plan: Plan | None, extras: dict[str, bool]) -> None:
+def site_map(scenario: Scenario, plan: Plan | None) -> None:
     unit, picked = workspace.unit(), site_card.selection(scenario)
+    extras = {name: st.session_state.get(f"show-{name}", False) for name in _EXTRAS}
     layers = maps.plan_layers(plan, unit=unit, **extras) if plan else maps.scenario_layers(scenario)
     if plan and details.shows_exposure():
         layers += exposure_layers(plan)
