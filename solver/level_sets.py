@@ -74,7 +74,7 @@ def _clipped_box(
 ) -> Floats:
     """Start from a box around the optimum (the origin) and cut off corners by tangent planes."""
     reach = max(metric.dual(axis) for axis in np.eye(2)) * (level + least) / weights.sum()
-    corners = reach * np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
+    corners: Floats = reach * np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
     tolerance = max((level - least) * (2e-3 if isinstance(metric, Smooth) else 1e-4), 1e-13 * level)
     for _ in range(60):
         costs, slopes = metric.costs_and_slopes(sites, weights, corners.T)

@@ -126,7 +126,7 @@ class Norm:
             raise StandoffError(f"A cube in {dimension} dimensions has too many vertices to list.")
         else:
             corners = np.array(list(itertools.product([1.0, -1.0], repeat=dimension)))
-        return corners @ self.axes(dimension)
+        return np.asarray(corners @ self.axes(dimension))
 
     def __call__(self, steps: ArrayLike) -> Floats:
         """The lengths of vectors, which lie along the last axis."""
@@ -151,7 +151,7 @@ class Norm:
             return corners[np.argsort(np.arctan2(corners[:, 1], corners[:, 0]))]
         angles = np.radians(np.arange(0, 360, 2.5) + self.rotation)
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
-        return circle / self(circle)[:, None]
+        return np.asarray(circle / self(circle)[:, None])
 
 
 def conjugate(p: float) -> float:

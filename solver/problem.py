@@ -1,5 +1,6 @@
 """The problem: sites, weights, costs, norms and rules, checked once and then immutable."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -93,7 +94,7 @@ class Problem:
         quotas = tuple(quotas)
         if not all(isinstance(quota, Quota) for quota in quotas):
             raise StandoffError("quotas must be a list of Quota objects.")
-        rows = [Row(f"the budget of {budget:,.12g}", site_costs, upper=budget)]
+        rows = [_budget_row(site_costs, budget)]
         rows += [row for quota in quotas for row in quota.rows(site_costs)]
         vars(self).update(
             candidates=points,
@@ -141,6 +142,12 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some of the constructor's arguments changed."""
+        if changes.keys() == {"budget"}:
+            # What a slider asks for all the time: the sites need no copy and no second check.
+            twin, budget = copy.copy(self), as_amount(changes["budget"], "budget")
+            rows = (_budget_row(self.costs, budget), *self.rows[1:])
+            vars(twin).update(budget=budget, rows=rows, followers=self.followers)
+            return twin
         names = ["candidates", "weights", "costs", "budget", "fixed", "fixed_weights", "norm"]
         names += ["locked_in", "locked_out", "quotas", "spacing"]
         arguments = {name: getattr(self, name) for name in names}
@@ -168,6 +175,10 @@ class Problem:
         if self.spacing and (pairs := len(close_pairs(self.candidates[plan], self.spacing))):
             broken.append(f"a spacing of {self.spacing:,.6g} (pairs closer in this plan: {pairs})")
         return broken
+
+
+def _budget_row(costs: Floats, budget: float) -> Row:
+    return Row(f"the budget of {budget:,.12g}", costs, upper=budget)
 
 
 def _same_dimension(candidates: ArrayLike, fixed: ArrayLike | None) -> tuple[Floats, Floats]:
@@ -214,7 +225,9 @@ def _for_each(
     dimension: int,
 ) -> tuple[_Setting, ...]:
     """One norm or area for each follower, from one for all or a list."""
-    each: tuple[Any, ...] = tuple(given) if isinstance(given, list | tuple) else (given,) * followers
+    each: tuple[Any, ...] = (
+        tuple(given) if isinstance(given, list | tuple) else (given,) * followers
+    )
     if len(each) != followers or not all(isinstance(one, kinds) for one in each):
         raise StandoffError(
             f"{field} must be one {kinds[0].__name__}, or a list of {followers}: one for each "

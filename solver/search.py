@@ -98,6 +98,11 @@ class Search:
             self.best, self.responses = scored(self.problem, plan, responses), responses
         return responses
 
+    def inherit(self, other: "Search") -> None:
+        """Start from the best plan for a problem with the same followers, if it is allowed here."""
+        if other.best and not self.problem.violations(other.best.chosen):
+            self.best, self.responses = other.best, other.responses
+
     def tighten(self, bound: float) -> None:
         """Record that no plan scores above max(bound, the best plan's score)."""
         self.bound = min(self.bound, float(bound))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from solver import methods
 from solver.arrays import Indices, as_amount
-from solver.auto import run_auto
+from solver.auto import BudgetSeries, run_auto
 from solver.backends import BACKENDS
 from solver.errors import InfeasibleError, StandoffError
 from solver.problem import Problem
@@ -56,14 +56,22 @@ def solve_budgets(
     *,
     stop: Callable[[], bool] | None = None,
 ) -> Iterator[tuple[float, Solution | InfeasibleError]]:
-    """Solve for each budget in turn, `time_limit` each, until `stop()` is true."""
-    for budget in budgets:
+    """Solve for each budget in turn, `time_limit` each, until `stop()` is true.
+
+    Each solve builds on those before it, most of all when the budgets rise.
+    """
+    amounts = [as_amount(budget, "budget") for budget in budgets]
+    series = BudgetSeries(problem.replace(budget=max(amounts, default=0)))
+    for budget in amounts:
         if stop and stop():
             return
+        search = _new_search(problem.replace(budget=budget), gap, time_limit, None, stop)
         try:
-            yield budget, solve(problem.replace(budget=budget), "auto", gap, time_limit, stop=stop)
+            series.run(search)
         except InfeasibleError as conflict:
             yield budget, conflict
+        else:
+            yield budget, search.solution("auto")
 
 
 def _new_search(

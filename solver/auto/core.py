@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -81,6 +81,12 @@ class Core:
             return None
         upper = np.array([reachable(*row) for row in zip(amounts, upper, strict=True)])
         return Core(self.problem, free, self.plan(newly), followers, amounts, lower, upper)
+
+    def with_budget_of(self, problem: Problem) -> "Core":
+        """The same sites in a problem that differs only by a budget that is no larger."""
+        left = problem.rows[0].ceiling - problem.rows[0].total(self.opened)
+        upper = np.append(reachable(self.costs, left), self.upper[1:])
+        return replace(self, problem=problem, upper=upper)
 
     def plan(self, chosen: Indices) -> Indices:
         """The whole plan that opens these of the free sites."""

@@ -37,7 +37,9 @@ def fractional(gains: Floats, costs: Floats, budget: float) -> Fractional:
 def _rates(gains: Floats, costs: Floats) -> Floats:
     if costs.all():
         return gains / costs
-    return np.divide(gains, costs, out=np.full(len(gains), 1e200), where=costs > 0)
+    rates = np.full(len(gains), 1e200)
+    np.divide(gains, costs, out=rates, where=costs > 0)
+    return rates
 
 
 class Packing(NamedTuple):

@@ -8,6 +8,7 @@ spend nearly all. Arrays do this thousands of times faster than branching would.
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ class _Sets(NamedTuple):
     def members(self, sets: Indices) -> Iterator[tuple[Indices, Indices]]:
         """Positions in `sets` and a site of each, over as many rounds as the largest needs."""
         positions = np.arange(len(sets))
-        while (unfinished := np.flatnonzero(sets)).size:
+        while (unfinished := sets.nonzero()[0]).size:
             positions, sets = positions[unfinished], sets[unfinished]
             yield positions, self.sites[sets]
             sets = self.parents[sets]
@@ -105,20 +106,23 @@ class Listing:
         losses = first.losses[ones]
         least = -first_keys[ones] - self._values[self._key] * (self._price > 0)
         # Most sets lose much, so the second half is matched in bands of loss.
-        bands = (second.losses[others] * (BANDS / slack)).astype(np.intp)
+        count = min(len(others) // 100 + 1, BANDS)
+        bands = np.minimum(second.losses[others] * (count / slack), count - 1).astype(np.intp)
         self._runs = []
-        for band in range(BANDS + 1):
+        for band in range(count):
             partners = others[bands == band]
             if not len(partners):
                 continue
-            spare = slack * (1 - band / BANDS) - losses
+            spare = slack * (1 - band / count) - losses
             able = np.flatnonzero(spare >= 0)
             most = least[able] + (spare[able] / self._price if self._price else 0.0)
             keys = second_keys[partners]
             starts = keys.searchsorted(least[able] - RULE_TOLERANCE)
             counts = keys.searchsorted(most + RULE_TOLERANCE, side="right") - starts
             matched = np.flatnonzero(counts)
-            self._runs.append(_Runs(ones[able[matched]], partners, starts[matched], counts[matched]))
+            self._runs.append(
+                _Runs(ones[able[matched]], partners, starts[matched], counts[matched])
+            )
         self.work += 2 * len(ones)
         return sum(int(runs.counts.sum()) for runs in self._runs)
 
@@ -128,10 +132,10 @@ class Listing:
         for sets, partners, starts, counts in self._runs:
             ends = counts.cumsum()
             total = int(counts.sum())
-            for part in np.split(np.arange(len(sets)), ends.searchsorted(range(BATCH, total, BATCH))):
-                if not len(part):
-                    continue
-                numbers = np.arange(ends[part[0]] - counts[part[0]], ends[part[-1]])
+            cuts = {0, *ends.searchsorted(range(BATCH, total, BATCH)).tolist(), len(sets)}
+            for start, stop in pairwise(sorted(cuts)):
+                part = slice(start, stop)
+                numbers = np.arange(ends[start] - counts[start], ends[stop - 1])
                 numbers += (starts[part] + counts[part] - ends[part]).repeat(counts[part])
                 ones, others = sets[part].repeat(counts[part]), partners[numbers]
                 values = first.changes.take(ones, axis=0) + second.changes.take(others, axis=0)
@@ -139,18 +143,18 @@ class Listing:
                 yield ones, others, ceilings((values + self._values).T, self._parts)
 
     def plans(self, ones: Indices, others: Indices, cutoff: float) -> Mask:
-        """A (plans, sites) table of those pairs that none of all the known rows rules out."""
+        """A (plans, sites) table of these pairs. When many, those a row rules out are left out."""
         rows = self._rows
-        changes = (rows.amounts[:, self._sites] * self._signs).T.copy()
-        values = np.tile(self._rounded_up(rows.constants, rows.amounts), (len(ones), 1))
+        departs = np.zeros((len(ones), len(self._sites)), dtype=bool)
         for half, sets in zip(self._halves, (ones, others), strict=True):
             for positions, sites in half.members(sets):
-                values[positions] += changes.take(sites, axis=0)
-        hopeful = np.flatnonzero(ceilings(values.T, rows.part) > cutoff)
-        plans = np.tile(self._base, (len(hopeful), 1))
-        for half, sets in zip(self._halves, (ones, others), strict=True):
-            for positions, sites in half.members(sets[hopeful]):
-                plans[positions, self._sites[sites]] ^= True
+                departs[positions, sites] = True
+        if len(ones) * len(self._base) > BATCH:
+            values = (rows.amounts[:, self._sites] * self._signs) @ departs.T.astype(np.float64)
+            values += self._rounded_up(rows.constants, rows.amounts)[:, None]
+            departs = departs[ceilings(values, rows.part) > cutoff]
+        plans = np.tile(self._base, (len(departs), 1))
+        plans[:, self._sites] ^= departs
         self.work += len(ones) * len(rows) // 2
         return plans
 
@@ -167,7 +171,11 @@ class Listing:
         alone = sites[self._losses[sites] > slack / 2]
         size = len(alone) + 1
         losses[0] = changes[0] = parents[:size] = last[0] = 0
-        losses[1:size], changes[1:size], last[1:size] = self._losses[alone], self._changes[alone], alone
+        losses[1:size], changes[1:size], last[1:size] = (
+            self._losses[alone],
+            self._changes[alone],
+            alone,
+        )
         for site in sites[len(alone) :].tolist():
             loss = self._losses[site]
             grown = (losses[:size] <= slack - loss).nonzero()[0]

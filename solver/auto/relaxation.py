@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Indices, Mask
+from solver.auto.core import Core
 from solver.auto.rows import RULE, Rows
 from solver.highs import add_columns, add_rows, new_programme
 
@@ -56,15 +57,26 @@ class Relaxation:
         self._branch_rows: dict[Hashable, int] = {}
         self._opened, self._allowed = np.zeros(count, dtype=bool), np.ones(count, dtype=bool)
         self._columns, self._absent = np.empty(0, dtype=np.intp), np.ones(count, dtype=bool)
-        self._take_in(_best(favour, FIRST_COLUMNS + 2 * np.count_nonzero(favour > 0)))
+        self._take_in(_best(favour, FIRST_COLUMNS + 2 * int((favour > 0).sum())))
+
+    def change_budget(self, core: Core) -> None:
+        self._send_new_rows()
+        self.rows.change_budget(core)
+        self._programme.changeRowBounds(0, -self.rows.constants[0], np.inf)
+        self._idle += IDLE_SOLVES // 3
 
     def restrict(self, opened: Mask, allowed: Mask, branches: Mapping[Hashable, Branch]) -> None:
         """Move to a node: sites that must and may be open, and limits on numbers of sites."""
         rows = self.rows
-        changed = ((opened != self._opened) | (allowed != self._allowed))[self._columns].nonzero()[0]
+        changed = ((opened != self._opened) | (allowed != self._allowed))[self._columns].nonzero()[
+            0
+        ]
         self._opened, self._allowed, sites = opened, allowed, self._columns[changed]
         self._programme.changeColsBounds(
-            len(sites), (changed + rows.parts).astype(np.int32), opened[sites] * 1.0, allowed[sites] * 1.0
+            len(sites),
+            (changed + rows.parts).astype(np.int32),
+            opened[sites] * 1.0,
+            allowed[sites] * 1.0,
         )
         self._take_in(np.flatnonzero(opened & self._absent))
         self._send_new_rows()
@@ -145,14 +157,18 @@ class Relaxation:
     def _take_in(self, sites: Indices) -> None:
         if len(sites):
             matrix = self._scaled(slice(0, len(self._idle)), sites)
-            add_columns(self._programme, matrix, self._opened[sites] * 1.0, self._allowed[sites] * 1.0)
+            add_columns(
+                self._programme, matrix, self._opened[sites] * 1.0, self._allowed[sites] * 1.0
+            )
             self._columns, self._absent[sites] = np.concatenate([self._columns, sites]), False
 
     def _send_new_rows(self) -> None:
         rows, new = self.rows, slice(len(self._idle), None)
         if len(part := rows.part[new]):
             levels = -1.0 * (part[:, None] == np.arange(rows.parts))
-            lower = (self._origins[part] - rows.constants[new]) / np.where(part == RULE, 1, self._unit)
+            lower = (self._origins[part] - rows.constants[new]) / np.where(
+                part == RULE, 1, self._unit
+            )
             add_rows(
                 self._programme,
                 np.hstack([levels, self._scaled(new, self._columns)]),

@@ -1,25 +1,40 @@
 """From a fractional plan to a whole one."""
 
+import math
+
 import numpy as np
 
-from solver.arrays import Mask
+from solver.arrays import Floats, Indices, Mask
 from solver.auto.core import Core
-from solver.auto.relaxation import Relaxed
 from solver.auto.spacing import Spacing
 
+SPACED_AT_ONCE = 200
 
-def rounded(core: Core, relaxed: Relaxed, spacing: Spacing | None) -> Mask:
-    """Open sites in the LP's order of favour while they fit. Least numbers may be missed."""
-    order = np.lexsort((-relaxed.margins, -relaxed.shares.round(6)))
-    plan = np.zeros(len(order), dtype=bool)
-    room = core.upper.copy()
-    while len(order := order[(core.amounts[:, order] <= room[:, None]).all(axis=0)]):
-        if spacing:
-            taken, order = order[:1], order[1:]
-            order = order[np.isin(order, spacing.neighbours(int(taken[0])), invert=True, kind="table")]
-        else:
-            fits = (core.amounts[:, order].cumsum(axis=1) <= room[:, None]).all(axis=0)
-            taken, order = order[fits], order[~fits]
-        plan[taken] = True
-        room -= core.amounts[:, taken].sum(axis=1)
+
+def rounded(core: Core, shares: Floats, margins: Floats, spacing: Spacing | None) -> Mask:
+    """Open sites in order of favour while they fit, first those that least numbers ask for.
+
+    The plan may still miss a least number.
+    """
+    order = np.lexsort((-margins, -shares.round(6)))
+    plan, closed = np.zeros((2, len(order)), dtype=bool)
+
+    def fill(queue: Indices, wanted: float) -> None:
+        room = core.upper - core.amounts[:, plan].sum(axis=1)
+        while wanted > 0:
+            queue = queue[~closed[queue] & (core.amounts[:, queue].T <= room).all(axis=1)]
+            if not len(queue):
+                return
+            head = queue[: int(min(wanted, len(queue)))]
+            head = spacing.apart(head[:SPACED_AT_ONCE]) if spacing else head
+            taken = head[(core.amounts[:, head].cumsum(axis=1).T <= room).all(axis=1)]
+            plan[taken] = closed[taken] = True
+            room, wanted = room - core.amounts[:, taken].sum(axis=1), wanted - len(taken)
+            if spacing:
+                closed[np.concatenate([spacing.neighbours(site) for site in taken.tolist()])] = True
+
+    for counts, least in zip(core.amounts, core.lower, strict=True):
+        if least > 0:
+            fill(order[counts[order] > 0], least - counts[plan].sum())
+    fill(order, math.inf)
     return plan

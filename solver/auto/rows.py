@@ -33,9 +33,7 @@ class Rows:
         self.places: list[Places] = []
         """Where the latest cuts were made."""
         self.parts = sum(len(f.sites) if _splits(f) else 1 for f in core.followers)
-        self.spacing = None
-        if core.problem.spacing:
-            self.spacing = Spacing(core.problem.candidates[core.free], core.problem.spacing)
+        self.spacing = Spacing.of(core)
         self.constants = np.empty(0)
         self.part = np.empty(0, dtype=np.intp)
         self.holds_up_to = np.empty(0)
@@ -43,7 +41,11 @@ class Rows:
         self._buffer = np.empty((16, len(core.free)))
         self._side_limits: dict[tuple[Follower, int], float] = {}
         self.most_sites = self.most_sites_here = core.most_sites()
-        for amounts, lower, upper in zip(core.amounts, core.lower, core.upper, strict=True):
+        self._dearest = float(core.costs.max()) or 1.0
+        self.add_rules(np.array([core.budget / self._dearest]), -core.costs[None] / self._dearest)
+        for amounts, lower, upper in list(zip(core.amounts, core.lower, core.upper, strict=True))[
+            1:
+        ]:
             if amounts.sum() > upper:
                 self.add_rules(np.array([upper]) / amounts.max(), -amounts[None] / amounts.max())
             if lower > 0:
@@ -60,8 +62,15 @@ class Rows:
     def amounts(self) -> Floats:
         return self._buffer[: len(self)]
 
+    def change_budget(self, core: Core) -> None:
+        """The budget is row 0. The other rows stay true, within their scopes."""
+        self.core, self.most_sites = core, core.most_sites()
+        self.constants[0] = core.budget / self._dearest
+
     def add_rules(self, constants: Floats, amounts: Floats) -> None:
-        self._add(constants, amounts, np.full(len(constants), RULE), np.full(len(constants), np.inf))
+        self._add(
+            constants, amounts, np.full(len(constants), RULE), np.full(len(constants), np.inf)
+        )
 
     def add_cuts(
         self, points: Places, shares: Floats | None = None, levels: Floats | None = None

@@ -13,44 +13,84 @@ import numpy as np
 from solver.arrays import Floats
 from solver.auto.core import Core
 from solver.auto.knapsack import fractional, pack
+from solver.auto.rounding import rounded
 from solver.auto.rows import Places
 from solver.auto.saddle import saddle_points
+from solver.auto.spacing import Spacing
 from solver.auto.tree import Tree
 from solver.feasibility import first_plan
+from solver.problem import Problem
 from solver.search import Search
 
 # States of the knapsack's dynamic programme: at first, then for each node searched, and at most.
 FIRST_PACKING, PACKING_PER_NODE, LARGEST_PACKING = 1e5, 5e4, 3e7
 FIRST_REPACKING = 32
+LARGEST_SHARED_LP = 3000
 
 
 class Knapsack(NamedTuple):
-    """The leader's problem if the followers stayed at `points`."""
+    """What is learnt from the leader's problem if the followers stood still."""
 
-    core: Core
-    points: Places
     bound: float
+    relaxed_bound: float
     margins: Floats
     followers_stay: bool
 
 
-def run_auto(search: Search, places: Sequence[Places] = ()) -> Sequence[Places]:
-    """Solve, and return followers' places that a similar problem can pass in to save time."""
+def run_auto(search: Search, near: Places | None = None) -> None:
+    """Solve. `near` is a guess at where the followers will go."""
     core = Core.whole(search.problem)
-    if core is None or not core.budget_only:
-        _ensure_a_plan(search)
-    if core is None:
-        search.tighten(search.objective)
-        return places
-    if _settled_outright(search, core):
-        return places
-    points = saddle_points(
-        core.followers, core.costs, core.budget, search.gap / 20, lambda: search.interrupted
+    if not _settled_outright(search, core):
+        assert core is not None
+        _solve_afresh(search, core, near)
+
+
+class BudgetSeries:
+    """Solves one problem under many budgets. A cut holds for every budget, so all share one LP."""
+
+    def __init__(self, widest: Problem) -> None:
+        """`widest` has the largest of the budgets."""
+        self._whole = Core.whole(widest)
+        self._tree: Tree | None = None
+        self._last: Search | None = None
+
+    def run(self, search: Search) -> None:
+        last, self._last = self._last, search
+        if last:
+            search.inherit(last)
+        core = self._whole and self._whole.with_budget_of(search.problem)
+        if _settled_outright(search, core):
+            return
+        assert core is not None
+        if not search.best or len(core.free) > LARGEST_SHARED_LP:
+            # With this many sites the knapsack alone is nearly always a proof.
+            run_auto(search, _places(search) or None)
+            return
+        if self._tree:
+            self._tree.start_over(search, core)
+        self._tree = self._tree or Tree(search, core, [_places(search)])
+        _branch(search, self._tree)
+
+
+def _solve_afresh(search: Search, core: Core, near: Places | None = None) -> None:
+    anywhere = saddle_points(
+        core.followers, core.costs, core.budget, search.gap / 20, lambda: search.interrupted, near
     )
-    knapsack = _hold_still(search, core, _allowed(core, points), FIRST_PACKING)
-    if search.finished:
-        return places
-    return _branch(search, knapsack)
+    points = _allowed(core, anywhere)
+    knapsack = _hold_still(search, core, points, FIRST_PACKING)
+    search.tighten(knapsack.bound)
+    if not (core.budget_only or search.proved):
+        # The knapsack ignores the other rules, and a long LP should not begin with no good plan.
+        rates = knapsack.margins / np.maximum(core.costs, 1e-9 * core.budget or 1.0)
+        plan = rounded(core, np.zeros(len(rates)), rates, Spacing.of(core))
+        search.offer(core.plan(np.flatnonzero(plan)), points)
+    if not search.finished:
+        bound, margins = knapsack.relaxed_bound, knapsack.margins
+        _branch(search, _tree_on_rest(search, core, bound, margins, [points], 0))
+
+
+def _places(search: Search) -> Places:
+    return [answer.point for answer in search.responses]
 
 
 def _ensure_a_plan(search: Search) -> None:
@@ -58,8 +98,13 @@ def _ensure_a_plan(search: Search) -> None:
         search.offer(first_plan(search.problem, search))
 
 
-def _settled_outright(search: Search, core: Core) -> bool:
-    """Deal with the cases of no real choice: everything fits, or every plan scores nothing."""
+def _settled_outright(search: Search, core: Core | None) -> bool:
+    """Deal with the cases of no real choice: no plan, room for all, or no score to be had."""
+    if core is None or not core.budget_only or core.budget < 0:
+        _ensure_a_plan(search)
+    if core is None:
+        search.tighten(search.objective)
+        return True
     everything = np.arange(len(core.free))
     if core.costs.sum() <= core.budget and search.offer(core.plan(everything)):
         search.tighten(search.objective)
@@ -99,38 +144,43 @@ def _hold_still(search: Search, core: Core, points: Places, work: float) -> Knap
     )
     answers = search.offer(core.plan(np.flatnonzero(packing.taken)), points) or ()
     _ensure_a_plan(search)
-    search.tighten(constant + packing.bound)
     stay = constant + packing.value - sum(answer.value for answer in answers) <= tolerance
     margins = gains - relaxed.price * core.costs
-    return Knapsack(core, points, constant + relaxed.value, margins, stay)
+    return Knapsack(constant + packing.bound, constant + relaxed.value, margins, stay)
 
 
-def _branch(search: Search, knapsack: Knapsack) -> Sequence[Places]:
+def _branch(search: Search, tree: Tree | None) -> None:
     """Branch and cut, starting afresh on a smaller core whenever a better plan allows it."""
-    core = _narrowed(search, knapsack.core, knapsack.bound, knapsack.margins)
-    places, nodes, repack_at = [knapsack.points], 0, FIRST_REPACKING
-    while core is not None and len(core.free):
-        tree = Tree(search, core, [[answer.point for answer in search.responses], *places], nodes)
-        while not tree.outgrown:
-            tree.step()
-            search.tighten(tree.bound)
-            if tree.exhausted or search.finished:
-                return tree.rows.places
-            if knapsack.followers_stay and tree.nodes >= repack_at:
-                # With followers that do not move, a longer dynamic programme may be all it takes.
-                work = tree.nodes * PACKING_PER_NODE
-                repack_at = 4 * tree.nodes if work < LARGEST_PACKING else math.inf
-                knapsack = _hold_still(search, knapsack.core, knapsack.points, work)
-        assert tree.root
-        core = _narrowed(search, core, tree.root.bound, tree.root.margins)
-        places, nodes = tree.rows.places, tree.nodes
-    if core is not None:
-        search.offer(core.opened)
-    search.tighten(search.cutoff)
-    return places
+    repack_at: float = FIRST_REPACKING
+    while tree:
+        tree.step()
+        search.tighten(tree.bound)
+        if tree.exhausted or search.finished:
+            return
+        if tree.nodes >= repack_at:
+            # With followers that do not move, a longer dynamic programme may be all it takes.
+            work = tree.nodes * PACKING_PER_NODE
+            knapsack = _hold_still(search, tree.core, _places(search), work)
+            search.tighten(max(knapsack.bound, search.cutoff))
+            again = knapsack.followers_stay and work < LARGEST_PACKING
+            repack_at = 4 * tree.nodes if again else math.inf
+        if tree.root and tree.outgrown:
+            root, places = tree.root, tree.rows.places
+            tree = _tree_on_rest(search, tree.core, root.bound, root.margins, places, tree.nodes)
 
 
-def _narrowed(search: Search, core: Core, bound: float, margins: Floats) -> Core | None:
-    """Decide each site whose other choice would take the bound below the cutoff."""
+def _tree_on_rest(
+    search: Search, core: Core, bound: float, margins: Floats, places: Sequence[Places], nodes: int
+) -> Tree | None:
+    """Decide each site whose other choice would take the bound below the cutoff.
+
+    None if that leaves nothing to search, and the best plan is proved.
+    """
     slack = bound * (1 + 1e-12) - search.cutoff
-    return core.narrowed(margins > slack, margins < -slack) if slack > 0 else None
+    rest = core.narrowed(margins > slack, margins < -slack) if slack > 0 else None
+    if rest is not None and len(rest.free):
+        return Tree(search, rest, [_places(search), *places], nodes)
+    if rest is not None:
+        search.offer(rest.opened)
+    search.tighten(search.cutoff)
+    return None

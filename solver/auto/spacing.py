@@ -3,12 +3,19 @@
 import numpy as np
 
 from solver.arrays import Floats, Indices
+from solver.auto.core import Core
 from solver.rules import conflict_distance
 
-MAX_NEW_CLIQUES = 200
+# Cliques become dense rows, so a long list of sites gets fewer of them at a time.
+MAX_NEW_CLIQUES, MAX_NEW_ENTRIES = 200, 1_000_000
 
 
 class Spacing:
+    @classmethod
+    def of(cls, core: Core) -> "Spacing | None":
+        problem = core.problem
+        return cls(problem.candidates[core.free], problem.spacing) if problem.spacing else None
+
     def __init__(self, points: Floats, spacing: float) -> None:
         from scipy.spatial import KDTree  # slow to import, and only this rule needs it
 
@@ -23,6 +30,14 @@ class Spacing:
             near = near[near != site]
             self._known[site] = near[np.argsort(self._squares(site, near), kind="stable")]
         return self._known[site]
+
+    def apart(self, sites: Indices) -> Indices:
+        """The sites, less each that is too close to one kept before it."""
+        kept = []
+        while len(sites):
+            kept.append(sites[0])
+            sites = sites[1:][self._squares(sites[0], sites[1:]) > self._reach**2]
+        return np.array(kept, dtype=np.intp)
 
     def overfull_cliques(self, shares: Floats) -> list[Indices]:
         """Cliques that a fractional plan opens more than once. Finds one for any real clash."""
@@ -41,7 +56,7 @@ class Spacing:
             if total > 1.01:
                 cliques.append(np.array(members))
                 covered[members] = True
-                if len(cliques) == MAX_NEW_CLIQUES:
+                if len(cliques) >= min(MAX_NEW_CLIQUES, MAX_NEW_ENTRIES / len(shares)):
                     break
         return cliques
 

@@ -4,23 +4,29 @@ import heapq
 import itertools
 import math
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Mask
+from solver.arrays import Mask
 from solver.auto.clusters import WHOLE, Clusters
 from solver.auto.core import Core
 from solver.auto.knapsack import fractional
 from solver.auto.relaxation import Branch, Relaxation, Relaxed
 from solver.auto.rounding import rounded
-from solver.auto.rows import Rows
+from solver.auto.rows import Places, Rows
 from solver.auto.trials import Trials
 from solver.search import Search
 
-MAX_CUT_ROUNDS = 200
+MAX_CUT_ROUNDS, ROUNDS_PER_ROUNDING, MAX_ENTRIES = 200, 10, 30_000_000
+# A cut must take this share off the room between a node's bound and the cutoff.
+ROOT_CUT, NODE_CUT = 0.02, 0.2
+# A dive goes on while it has lost no more than this share of that room.
 DIVE = 0.12
+# Sets and pairs that the search for good plans may handle for each node.
 SAMPLING = 30_000
+# The longer a search has run, the longer the lists that it is willing to make.
 FIRST_LISTING, LISTING_GROWTH, LARGEST_LISTING = 2000, 150, 400_000
 
 
@@ -34,23 +40,35 @@ class Node(NamedTuple):
 class Tree:
     """Searches a core for plans above the cutoff. It can be paused and taken up again."""
 
-    def __init__(self, search: Search, core: Core, places: Sequence[Sequence[Floats]], nodes: int) -> None:
-        """`places` holds one or more lists of an allowed point for each follower."""
-        self.search, self.core = search, core
+    def __init__(
+        self, search: Search, core: Core, places: Sequence[Places], nodes: int = 0
+    ) -> None:
+        """`places` are allowed ones to cut at, the best last. `nodes` were searched before."""
         self.rows = Rows(core, places)
-        self.trials = Trials(search, self.rows)
         _, gains = core.cut(places[-1])
         price = fractional(gains, core.costs, core.budget).price
         self.relaxation = Relaxation(self.rows, gains - price * core.costs)
-        self.clusters = Clusters(core, places[-1])
+        self._begin(search, nodes)
+
+    def start_over(self, search: Search, core: Core) -> None:
+        """Search the same sites under another budget, keeping the cuts and the LP."""
+        self.relaxation.change_budget(core)
+        self._begin(search, 0)
+
+    def _begin(self, search: Search, nodes: int) -> None:
+        self.search, self.core, self.nodes = search, self.rows.core, nodes
+        self.trials = Trials(search, self.rows)
         self.root: Relaxed | None = None
-        self.nodes = nodes
-        self._sampling_work = SAMPLING * nodes
-        nothing = np.zeros(len(core.free), dtype=bool)
-        self._next: Node | None = Node(search.bound, nothing, ~nothing, {})
+        affordable = self.core.costs <= self.core.budget
+        self._next: Node | None = Node(search.bound, np.zeros_like(affordable), affordable, {})
         self._waiting: list[tuple[float, int, Node]] = []
-        self._counted_at = -math.inf
         self._ticket = itertools.count()
+        self._sampling_work = SAMPLING * nodes
+        self._counted_at = -math.inf
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return Clusters(self.core, self.rows.places[-1])
 
     @property
     def bound(self) -> float:
@@ -64,7 +82,7 @@ class Tree:
 
     @property
     def outgrown(self) -> bool:
-        """Whether the best plan now decides so many sites that a smaller core is worth a restart."""
+        """Whether the best plan now decides so many sites that a restart on the rest pays."""
         if self.root is None or self.search.objective == self._counted_at:
             return False
         self._counted_at = self.search.objective
@@ -93,7 +111,7 @@ class Tree:
         node = node._replace(bound=min(node.bound, relaxed.bound))
         if search.interrupted:
             return [node]
-        self.trials.score(rounded(self.core, relaxed, self.rows.spacing)[None])
+        self._round(relaxed)
         limit = min(FIRST_LISTING + LISTING_GROWTH * self.nodes, LARGEST_LISTING)
         if relaxed.bound <= search.cutoff or self.trials.exhaust(
             relaxed, node.opened, node.allowed, limit
@@ -115,13 +133,19 @@ class Tree:
             return []
         return [node] if search.interrupted else self._children(node, relaxed)
 
+    def _round(self, relaxed: Relaxed) -> None:
+        plan = rounded(self.core, relaxed.shares, relaxed.margins, self.rows.spacing)
+        self.trials.score(plan[None])
+
     def _relax(self) -> Relaxed | None:
         """Solve the node's LP, adding cuts for as long as they are worth their time."""
         search, rows = self.search, self.rows
-        for _ in range(MAX_CUT_ROUNDS):
+        for done in range(1, MAX_CUT_ROUNDS + 1):
             relaxed = self.relaxation.solve(search.cutoff, search.remaining)
             if relaxed is None or relaxed.bound <= search.cutoff or search.interrupted:
                 break
+            if done % ROUNDS_PER_ROUNDING == 0:
+                self._round(relaxed)
             shares = relaxed.shares
             cliques = rows.add_cliques(shares)
             support = np.flatnonzero(shares > 1e-9)
@@ -137,9 +161,11 @@ class Tree:
             slack = relaxed.bound - search.cutoff
             if slack <= 0:
                 break
-            enough = slack * (0.02 if self.root is None else 0.2)
-            cuts = rows.add_cuts([answer.point for answer in answers], shares, relaxed.levels - enough / rows.parts)
-            if not (cuts or cliques):
+            enough = slack * (NODE_CUT if self.root else ROOT_CUT)
+            cuts = rows.add_cuts(
+                [answer.point for answer in answers], shares, relaxed.levels - enough / rows.parts
+            )
+            if not (cuts or cliques) or rows.amounts.size > MAX_ENTRIES:
                 break
         return relaxed
 

@@ -49,8 +49,9 @@ class Trials:
     def exhaust(self, relaxed: Relaxed, opened: Mask, allowed: Mask, limit: int) -> bool:
         """Settle a node by listing its plans. False if there are too many for `limit`."""
         search = self.search
-        sites, slack = np.flatnonzero(allowed & ~opened), relaxed.bound - search.cutoff
-        if sets_within(np.abs(relaxed.margins[sites]), slack) > limit:
+        losses, slack = np.abs(relaxed.margins), relaxed.bound - search.cutoff
+        sites = np.flatnonzero(allowed & ~opened & (losses <= slack))
+        if 2 ** min(len(sites) / 2, 50) > limit and sets_within(losses[sites], slack) > limit:
             return False
         listing = Listing(self.rows, relaxed, opened | (allowed & (relaxed.margins > 0)), sites)
         if not listing.grow(slack, 2 * limit) or listing.match(slack) > PAIRS_PER_SET * limit:

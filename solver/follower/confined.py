@@ -82,5 +82,7 @@ class Boundary:
             cuts = np.tile([0, 0.5, 1, 0, 0], (int(hopeful.sum()), 1))
             cuts[:, 3], cuts[:, 4] = meet[hopeful], (fall / (fall - rise))[hopeful]
             cuts.sort(axis=1)
-            grid = grid[..., :-1][:, dips][:, hopeful, None] + spans[:, dips][:, hopeful, None] * cuts
+            grid = (
+                grid[..., :-1][:, dips][:, hopeful, None] + spans[:, dips][:, hopeful, None] * cuts
+            )
         return Response(point, value, max(min(lower, value), 0.0))

@@ -9,7 +9,7 @@ from solver.descent import ellipsoid
 from solver.follower.metrics import Metric, Polygon, Polytope, Rectilinear, Smooth
 from solver.follower.polyhedral import best_crossing, medians, working_set
 from solver.follower.response import PRECISION, Response
-from solver.follower.smooth import newton
+from solver.follower.smooth import newton, planar_euclidean
 
 # Up to this many sites × kinks, trying every crossing is quicker than an LP.
 FEW_LINES = 160
@@ -36,8 +36,12 @@ def settle(metric: Metric, sites: Floats, weights: Floats, near: Floats | None) 
         answer = working_set(metric, sites, weights, start)
     else:
         assert isinstance(metric, Smooth)
-        answer = newton(metric, sites, weights, start)
-    if not answer.value - answer.lower <= 10 * PRECISION * answer.value:
+        answer = Response(start, 1.0, 0.0)
+        if metric.p == 2 and len(sites) == 2:
+            answer = planar_euclidean(sites, weights, start)
+        if not answer.is_precise:
+            answer = newton(metric, sites, weights, answer.point)
+    if not answer.is_precise:
         answer = _by_ellipsoid(metric, sites, weights, answer)
     return answer._replace(point=answer.point + origin)
 

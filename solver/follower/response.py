@@ -16,6 +16,10 @@ class Response(NamedTuple):
     value: float
     lower: float
 
+    @property
+    def is_precise(self) -> bool:
+        return self.value - self.lower <= 10 * PRECISION * self.value
+
 
 def dual_bound(
     metric: Metric, sites: Floats, weights: Floats, point: Floats, value: float, residual: Floats

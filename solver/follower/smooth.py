@@ -1,5 +1,7 @@
 """The free follower under ℓp, 1 < p < ∞: Newton's method, with the sites tested as optima."""
 
+import math
+
 import numpy as np
 
 from solver.arrays import Floats
@@ -9,6 +11,34 @@ from solver.norms import conjugate
 
 MAX_STEPS = 40
 MAX_HALVINGS = 25
+
+
+def planar_euclidean(sites: Floats, weights: Floats, start: Floats) -> Response:
+    """Plain Newton steps on complex numbers: the commonest case, at a fifth of the cost.
+
+    It gives up at the first step that does not help, as happens near a site.
+    """
+    places, total = sites[0] + 1j * sites[1], float(weights.sum())
+    centre, point = complex(places @ weights) / total, complex(*start)
+    best, value, lower = point, math.inf, 0.0
+    for _ in range(MAX_STEPS):
+        steps = point - places
+        lengths = np.abs(steps)
+        cost = float(lengths @ weights)
+        if cost > value * (1 + 1e-15):
+            break
+        best, value = point, cost
+        if not lengths.all():
+            break
+        stiffness = weights / lengths
+        slope, even = complex(steps @ stiffness), float(stiffness.sum())
+        lower = (cost - (slope.conjugate() * (point - centre)).real) / (1 + abs(slope) / total)
+        skew = complex((steps / lengths) ** 2 @ stiffness)
+        if cost - lower <= PRECISION * cost or abs(skew) >= even * (1 - 1e-9):
+            break
+        # The Hessian takes a step s to (even × s − skew × conjugate(s)) / 2.
+        point -= 2 * (slope + skew / even * slope.conjugate()) / (even - abs(skew) ** 2 / even)
+    return Response(np.array([best.real, best.imag]), value, min(lower, value))
 
 
 def newton(metric: Smooth, sites: Floats, weights: Floats, start: Floats) -> Response:
