@@ -1,0 +1,32 @@
+# Each target makes what it needs. Choose another interpreter with `make PYTHON=python3.12 ...`.
+PYTHON ?= python3
+BIN := .venv/bin
+INPUTS := requirements.txt pyproject.toml
+
+.PHONY: run test lint bench
+
+run: .venv/app-installed
+	$(BIN)/standoff $(ARGS)
+
+test: .venv/dev-installed
+	$(BIN)/python -m tests.browser.install_chromium
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check . .ci
+	$(BIN)/ruff format --check . .ci
+	$(BIN)/mypy
+
+bench: .venv/dev-installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/app-installed: $(INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev-installed: $(INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/app-installed

@@ -1,0 +1,61 @@
+"""A performance profile of all methods, on sizes that the published ones can finish."""
+
+import itertools
+import math
+from pathlib import Path
+from statistics import median
+
+import altair as alt
+import pandas as pd
+
+from benchmarks.instances import Setting, talk_problem
+from benchmarks.timing import cold, print_header, print_row
+from solver import METHODS, fitting_methods, solve
+
+TIME_LIMIT = 10
+CHART = Path(__file__).parents[1] / "docs" / "images" / "profile.svg"
+
+
+def _times() -> pd.DataFrame:
+    """Seconds to a proof for each method and problem that it fits; inf when out of time."""
+    rows = []
+    cases = itertools.product(["l1", "linf", "l2"], [2, 3], [20, 50, 100, 200])
+    for number, (norm, dimension, size) in enumerate(cases):
+        problem = talk_problem(Setting(dimension, size, size // 4, 4), norm, seed=0)
+        for method in fitting_methods(problem):
+            solution = solve(cold(problem), method, time_limit=TIME_LIMIT)
+            seconds = solution.seconds if solution.status == "optimal" else math.inf
+            rows.append({"problem": number, "method": method, "seconds": seconds})
+    times = pd.DataFrame(rows)
+    times["ratio"] = times["seconds"] / times.groupby("problem")["seconds"].transform("min")
+    return times
+
+
+def _chart(times: pd.DataFrame) -> alt.Chart:
+    factors = [10 ** (step / 10) for step in range(41)]
+    curves = pd.DataFrame(
+        {"method": method, "factor": factor, "share": (runs["ratio"] <= factor).mean()}
+        for method, runs in times.groupby("method")
+        for factor in factors
+    )
+    chart: alt.Chart = (
+        alt.Chart(curves, width=560, height=280)
+        .mark_line(interpolate="step-after")
+        .encode(
+            alt.X("factor:Q").scale(type="log").title("Within this factor of the fastest method"),
+            alt.Y("share:Q").axis(format="%").title("Share of the problems that it fits"),
+            alt.Color("method:N").sort(list(METHODS)).title(None),
+        )
+    )
+    return chart
+
+
+def main() -> None:
+    times = _times()
+    print_header("method", "proved", "median (s)", "median, in times the fastest")
+    for method in METHODS:
+        runs = times[times["method"] == method]
+        proved = f"{(runs['seconds'] < math.inf).sum()} of {len(runs)}"
+        print_row(method, proved, f"{median(runs['seconds']):.3f}", f"{median(runs['ratio']):.0f}")
+    _chart(times).save(CHART)
+    print(f"\nThe profile is drawn in {CHART.name}.")
