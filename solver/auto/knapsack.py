@@ -24,22 +24,20 @@ def fractional(gains: Floats, costs: Floats, budget: float) -> Fractional:
     """Take items by gain per cost. Those that tie at the break share what is left."""
     if costs.sum() <= budget:
         return Fractional(float(gains.sum()), 0.0, np.ones(len(gains)))
-    rates = _rates(gains, costs)
+    if not costs.all():
+        priced = costs > 0
+        value, price, some = fractional(gains[priced], costs[priced], budget)
+        shares = np.ones(len(costs))
+        shares[priced] = some
+        return Fractional(value + float(gains[~priced].sum()), price, shares)
+    rates = gains / costs
     price = -weighted_select(-rates, costs, budget)
     shares = (rates > price).astype(np.float64)
     ties = np.flatnonzero(rates == price)
     left = budget - float(np.einsum("j,j", shares, costs))
     value = float(np.einsum("j,j", shares, gains)) + price * left
-    shares[ties] = min(max(left / (costs[ties].sum() or 1.0), 0.0), 1.0)
+    shares[ties] = min(max(left / costs[ties].sum(), 0.0), 1.0)
     return Fractional(value, price, shares)
-
-
-def _rates(gains: Floats, costs: Floats) -> Floats:
-    if costs.all():
-        return gains / costs
-    rates = np.full(len(gains), 1e200)
-    np.divide(gains, costs, out=rates, where=costs > 0)
-    return rates
 
 
 class Packing(NamedTuple):

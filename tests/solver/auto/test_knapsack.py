@@ -31,6 +31,10 @@ def test_a_packing_brackets_the_optimum_and_with_enough_work_meets_it(kind, work
         assert work < 1e9 or bound - value <= 2e-6
 
 
+def test_free_items_count_even_when_the_budget_is_zero():
+    assert fractional(np.array([5.0, 7, 1]), np.array([0.0, 0, 1]), 0).value == 12
+
+
 @pytest.mark.parametrize("kind", KNAPSACK_KINDS)
 def test_knapsacks_posed_as_the_model_are_proved(kind):
     for seed in range(2):
