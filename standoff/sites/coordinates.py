@@ -18,11 +18,11 @@ from standoff.sites.options import Note, Question, listed, quoted
 from standoff.sites.shapes import Shapes, from_cells, stand_in_points
 
 Floats = NDArray[np.float64]
+_HEMISPHERE = ("ns", "ew", "eo", "hem")
+_DEGREES = {"deg", "degrees", "grados", "degres", "grad", "graus", "d"}
 _MINUTES = {"min", "mins", "minutes", "minutos", "minuten", "m"}
 _SECONDS = {"sec", "secs", "seconds", "seg", "segundos", "secondes", "sek", "sekunden", "s"}
 _WEST_OR_SOUTH = {"w", "west", "oeste", "ouest", "s", "south", "sur", "sul", "sud"}
-_GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "koordinaten"}
-_ROMANCE = {"longitud", "nombre", "nom", "nome", "coordenadas", "coordonnees", "ubicacion"}
 
 
 @dataclass
@@ -123,19 +123,22 @@ def from_two_columns(frame: pd.DataFrame, x: str, y: str, cells: Cells) -> Coord
 
 def _joined(frame: pd.DataFrame, column: str) -> tuple[pd.Series, list[str]]:
     """A column together with the minutes, seconds and hemisphere in the columns right of it."""
-    cells, helpers = frame[column], []
+    cells = frame[column]
+    helpers: list[str] = []
     position = frame.columns.get_loc(column)
     units = [_MINUTES, _SECONDS]
     for name in frame.columns[position + 1 : position + 4]:
-        start = as_text(frame[name].iloc[:200]).dropna()
-        is_letter = len(start) > 0 and start.str.fullmatch("[NSEWO]").all()
         words = set(headers.words_of(name))
-        about_axis = headers.axis_of(name) is not None or len(words) == 1
-        if is_letter and (about_axis or words & {"ns", "ew", "dir", "hem", "hemisphere"}):
-            if not re.search(r"(?i)lat|lon|ns|ew|n/s|e/w|dir|hem|column", name):
+        names_axis = (axis := headers.axis_of(name)) is not None and axis.degrees
+        letters = set(as_text(frame[name].iloc[:200]).dropna())
+        if letters and (letters <= {"N", "S"} or letters <= {"E", "W", "O"}):
+            # A plain "direction" beside a longitude is a bus stop's, not a hemisphere.
+            if not (names_axis or helpers or headers.key_of(name).startswith(_HEMISPHERE)):
                 break
-        elif not (units and about_axis and words & units.pop(0) and _is_whole(frame[column])):
-            break
+        else:
+            in_degrees = names_axis or _DEGREES.intersection(headers.words_of(column))
+            if not (units and in_degrees and words & units.pop(0) and _is_whole(frame[column])):
+                break
         cells = (as_text(cells) + " " + as_text(frame[name])).rename(column)
         helpers.append(name)
     return cells, helpers
@@ -186,7 +189,7 @@ def _o_means_west(letters: set[str], cells: Cells) -> bool:
     words = {word for name in cells.table.cells.columns for word in headers.words_of(name)}
     for west, east in (
         (letters & {"E", "L"}, letters & {"W"}),
-        (words & _ROMANCE, words & _GERMAN),
+        (words & headers.ROMANCE_WORDS, words & headers.GERMAN_WORDS),
     ):
         if bool(west) != bool(east):
             return bool(west)

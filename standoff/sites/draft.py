@@ -28,8 +28,10 @@ def draft_sites(table: Table, options: Options) -> Draft:
     """Raises a `Question` where the file is ambiguous about anything but single cells."""
     cells = Cells(table, options)
     role = fields.role_column(cells.sample, options.role, cells.warnings)
-    count = len(table.rows)
-    roles = fields.read_roles(table.cells[role]) if role else fields.one_role("candidate", count)
+    roles = fields.one_role("candidate", len(table.rows))
+    if role:
+        exported = any(map(_RESULT_COLUMN.fullmatch, table.cells.columns))
+        roles = fields.read_roles(table.cells[role], exported=exported)
     located = locate_rows(cells, roles != "other")
     notes = [*table.notes, *located.notes]
     frame = table.cells.drop(columns=[*located.found.columns, *located.found.helpers])

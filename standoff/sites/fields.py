@@ -24,7 +24,7 @@ _ALSO_CANDIDATE = (
 _ALSO_FIXED = (
     "existing current fixedsite existente existentes existant existante bestehend bestand vorhanden"
 )
-_OTHER = "follower optimalset area allowedarea nogoarea plot"
+_OTHER = "follower optimalset area nogoarea"
 _ROLES = {
     word: role
     for role, words in (
@@ -65,6 +65,8 @@ def name_column(sample: pd.DataFrame, given: str | None) -> str | None:
         text = as_text(cells)
         distinct = text.nunique() / len(text)
         is_text = cells.dtype.kind == "O" and parse_numbers(cells).unreadable.mean() > 0.5
+        if headers.names_location(column) and text.str.contains(r"\d\.\d{3}").any():
+            continue
         is_prose = is_text and text.str.len().mean() < 80 and not text.str.contains("://").any()
         if is_prose and any(word.endswith("name") for word in words) | bool(
             words & headers.FIELD_WORDS["name"]
@@ -89,7 +91,7 @@ def role_column(sample: pd.DataFrame, given: str | None, warnings: list[Note]) -
         return column
     if column is not None:
         roles = read_roles(sample[column])
-        if np.isin(roles, ("candidate", "fixed", "other")).any() or (roles == "").all():
+        if roles.isin(["candidate", "fixed"]).any() or (roles == "").all():
             return column
         text = f"{quoted(column)} says neither candidate nor fixed, so every site is a candidate."
         warnings.append(Note(text, "Give --role COLUMN if another column does."))
@@ -104,9 +106,9 @@ def role_column(sample: pd.DataFrame, given: str | None, warnings: list[Note]) -
     return None
 
 
-def read_roles(cells: pd.Series) -> pd.Categorical:
-    """candidate or fixed; other for what a plan's export adds; empty if blank; ? if unknown."""
-    meanings = dict(_ROLES)
+def read_roles(cells: pd.Series, *, exported: bool = False) -> pd.Categorical:
+    """candidate or fixed; other for what an `exported` plan adds; empty if blank; ? if unknown."""
+    meanings = {word: role for word, role in _ROLES.items() if exported or role != "other"}
     if yes := _yes_means(str(cells.name)):
         no = "candidate" if yes == "fixed" else "fixed"
         meanings |= dict.fromkeys(_YES.split(), yes) | dict.fromkeys(_NO.split(), no)

@@ -33,6 +33,8 @@ LOCATION_WORDS = _set(
     "coordonnees localisation geolocalisation koordinaten standort localizacao latlon latlng "
     "latlong lonlat lnglat longlat xy"
 )
+GERMAN_WORDS = _set("lange laenge langengrad laengengrad breite breitengrad koordinaten")
+ROMANCE_WORDS = _set("longitud nombre nom nome coordenadas coordonnees ubicacion")
 _ID_WORDS = _set(
     "id ids code codes cod codigo ref reference zip zipcode postcode postal cp cep plz phone tel "
     "telephone telefono telefon telefone fax fips geoid insee ine siret version"
@@ -145,7 +147,7 @@ def find_column(wanted: str, columns: Iterable[str], option: str) -> str:
     if (column := match_name(wanted, columns)) is None:
         raise MissingColumn(
             f"There is no column {quoted(wanted)}. The columns are "
-            f"{listed(map(quoted, columns), 40)}.",
+            f"{listed(map(quoted, columns), 40) or 'only the location'}.",
             option,
             f"Give one of them as --{option} COLUMN.",
         )

@@ -17,7 +17,7 @@ from standoff.sites.locate import find_coordinates
 from standoff.sites.numbers import parse_numbers
 from standoff.sites.oddities import placeholders
 from standoff.sites.options import Note, Question, listed, quoted
-from standoff.sites.placing import Placing, decide_placing
+from standoff.sites.placing import Placing, decide_placing, mention_mirror_of_europe
 from standoff.sites.table import Table, names_both_axes
 
 _TOTAL = re.compile(
@@ -68,8 +68,6 @@ class Located:
 
 def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
     table = cells.table
-    if not wanted.any():
-        raise StandoffError("It holds followers and areas, but no sites.")
     if table.geometry is not None and not wanted.all():
         geometry = np.where(wanted, table.geometry, np.array(None))
         cells = replace(cells, table=replace(table, geometry=geometry))
@@ -88,7 +86,7 @@ def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
     positions = np.flatnonzero(wanted & ~kept)
     shown = [table.cells[column].iloc[positions].tolist() for column in found.columns]
     wholes = table.cells.iloc[positions[:_ROWS_EXAMINED]].to_numpy(dtype=object)
-    skipped = []
+    skipped, usable = [], found.usable
     for count, position in enumerate(positions):
         row = int(table.rows[position])
         whole = list(wholes[count]) if count < _ROWS_EXAMINED else []
@@ -99,7 +97,7 @@ def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
             reason = "it is a totals row"
         elif zero[position]:
             reason = "0, 0 is a placeholder, not a location"
-        elif found.usable[position]:
+        elif usable[position]:
             reason = _off_the_earth(found.x[position], found.y[position], placing)
         else:
             _refuse_second_table(table, row, whole)
@@ -116,7 +114,10 @@ def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
     if zero.any():
         text = f"0, 0 was taken for a placeholder and left out: row {listed(table.rows[zero])}."
         cells.warnings.append(Note(text, "Give --keep-zero if it is a real location."))
-    return Located(found, placing, kept, lon[kept], lat[kept], skipped, bool(zero.any()))
+    lon, lat = lon[kept], lat[kept]
+    if cells.options.swap_axes is None and not found.lettered and placing.crs.is_geographic:
+        mention_mirror_of_europe(placing, lon, lat, cells.sample)
+    return Located(found, placing, kept, lon, lat, skipped, bool(zero.any()))
 
 
 def _unreadable(found: Coordinates, position: int, texts: list[str | None]) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 
@@ -11,6 +12,7 @@ from standoff.paths import data_dir
 from standoff.sites import crs as systems
 from standoff.sites import headers
 from standoff.sites.cells import spread
+from standoff.sites.columns import as_text
 from standoff.sites.coordinates import Coordinates, Floats
 from standoff.sites.options import Note, Options, Question
 
@@ -92,9 +94,9 @@ def _choose_system(found: Coordinates, options: Options) -> Placing:
         placing = Placing(crs)
         placing.warnings.append(Note(f"The numbers in {example} are small for {crs.name}."))
     else:
-        if crs is None and _may_be_grid(found) and not found.is_fine and _are_whole(found):
+        if crs is None and _may_be_grid(found):
             raise Question(
-                f"The whole numbers in {example} may be degrees or a grid of your own.",
+                f"The numbers in {example} may be degrees or a grid of your own.",
                 "crs",
                 "Give --crs EPSG:4326 if they are degrees, or else the grid's code.",
             )
@@ -102,9 +104,6 @@ def _choose_system(found: Coordinates, options: Options) -> Placing:
         if crs is not None:
             text = f"The locations in {found.label} are degrees, so {crs.name} was not used."
             placing.warnings.append(Note(text))
-        elif _may_be_grid(found):
-            text = f"{found.label} were read as longitude and latitude, which their values fit."
-            placing.warnings.append(Note(text, "Give --crs EPSG:… if they are not."))
         return placing
     if given and found.crs and (stated := _stated(found.crs)) and stated != crs:
         text = f"The file says {systems.crs_label(stated)}, but {crs.name} was used as asked."
@@ -136,7 +135,9 @@ def _may_be_grid(found: Coordinates) -> bool:
     if not len(x) or not headers.axis_of(found.columns[0]):
         return False
     rows = spread(len(x), 300)
-    wide = bool(min(np.ptp(x), np.ptp(y)) > 20)
+    wide = all(np.ptp(np.quantile(v, [0.2, 0.8], method="nearest")) > 20 for v in (x, y))
+    if wide and _share_on_land(y[rows], x[rows]) >= 0.8:
+        return False
     return _are_whole(found) or (wide and _share_on_land(x[rows], y[rows]) < 0.8)
 
 
@@ -163,6 +164,26 @@ def _judge_degrees(placing: Placing, x: Floats, y: Floats, found: Coordinates) -
             "would be on land the other way round."
         )
         placing.warnings.append(Note(text, SWAP_HINT))
+
+
+def mention_mirror_of_europe(
+    placing: Placing, lon: Floats, lat: Floats, sample: pd.DataFrame
+) -> None:
+    """Southern Europe with its axes swapped is on land too, so only the language can tell."""
+    rows = spread(len(lon), 300)
+    lon, lat = lon[rows], lat[rows]
+    mirrored = ((lon > 35) & (lon < 60) & (lat > -10) & (lat < 20)).mean() > 0.9
+    if not mirrored or placing.likely_swapped or _share_on_land(lat, lon) < 0.8:
+        return
+    words = {word for column in sample.columns for word in headers.words_of(column)}
+    texts = (as_text(cells) for _, cells in sample.items() if cells.dtype.kind == "O")
+    accents = any(text.str.contains("[À-ÖØ-öø-ÿ]", na=False).any() for text in texts)
+    placing.likely_swapped = accents or bool(words & (headers.ROMANCE_WORDS | headers.GERMAN_WORDS))
+    text = (
+        "The sites lie in East Africa or Arabia. If they should be in Europe, latitude and "
+        "longitude are swapped."
+    )
+    (placing.warnings if placing.likely_swapped else placing.notes).append(Note(text, SWAP_HINT))
 
 
 def _judge_grid(placing: Placing, x: Floats, y: Floats, found: Coordinates) -> None:

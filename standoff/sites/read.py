@@ -99,7 +99,7 @@ def _merit(table: Table, options: Options) -> tuple[bool, bool, bool, int]:
     if not found:
         return False, not table.hidden, False, table.cells.size
     shapes = found[0].shapes
-    if "role" in table.cells and (read_roles(table.cells["role"]) == "other").all():
+    if "role" in table.cells and (read_roles(table.cells["role"], exported=True) == "other").all():
         return False, True, False, 0  # the areas of an exported plan
     points = (
         shapes is None or (shapely.get_dimensions(shapes) == 0).sum() > found[0].usable.sum() / 2

@@ -19,6 +19,7 @@ from standoff.sites.text import tidy_string, tidy_text
 
 HEADER_SEARCH_ROWS = 200
 Row = Sequence[Any]
+_TEXT_LIKE = (str, dict, list, tuple, np.ndarray)
 _LIKE_COORDINATE = re.compile(r"[-+−(\[]?[NSEW]? ?(\d+[.,]\d+|\d{5,}|\d+ ?[°º])")
 _LIKE_LOCATION = re.compile(r"\d[.,]\d+[ ,;]+[-+]?\d+[.,]\d|\d ?[°º].*\d ?[°º]|^0[01]0[0-9A-F]{30}")
 
@@ -97,6 +98,10 @@ def find_header(top: Sequence[Row], given: int | None = None) -> int:
             score = (axes, known, len(row))
             if score > best_score:
                 best, best_score, data_rows = number, score, 0
+    if best_score[1] < 2:  # Figures among the titles may have looked like the table.
+        for number, row in enumerate(rows[:30], start=1):
+            if names_both_axes(row) and known_headers(row) >= 2:
+                return number
     return best
 
 
@@ -143,7 +148,10 @@ def _titles(top: Sequence[Row], header_row: int) -> list[str]:
 
 def _tidy(cells: pd.Series) -> pd.Series:
     if cells.dtype == object:
-        values = [(tidy_string(c) or None) if isinstance(c, str) else c for c in cells]
+        values = [
+            (tidy_string(cell_text(c) or "") or None) if isinstance(c, _TEXT_LIKE) else c
+            for c in cells
+        ]
         cells = pd.Series(values, index=cells.index, dtype=object)
         kind = pd.api.types.infer_dtype(cells, skipna=True)
         if kind in ("floating", "mixed-integer-float"):

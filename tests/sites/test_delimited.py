@@ -153,6 +153,12 @@ def test_row_numbers_are_those_of_a_spreadsheet():
     assert [(row.row, row.name) for row in reading.skipped] == [(6, "lost")]
 
 
+def test_a_footer_under_a_long_table_keeps_its_row_numbers():
+    reading = read("name,lat,lon\n" + "A,37.1,-5.1\n" * 40 + "\nB,37,2,-5,2\nSource: council\n")
+    assert (len(reading.sites), [row.row for row in reading.skipped]) == (40, [43, 44])
+    assert "5 cells" in reading.skipped[0].reason
+
+
 def test_a_stray_quote_swallows_no_rows():
     sites = read(
         'name,lat,lon\n"Big Al,37.1,-5.1\nB,37.2,-5.2\n"C",37.3,-5.3\n"D" 5,37.4,-5.4\n'
@@ -189,6 +195,8 @@ def test_short_rows_are_kept_and_pointed_out():
         towns_text("Place,Where,\nname,lon,lat\n,deg,deg", lambda *town: town),
         towns_text("name,,\n".replace(",,", ",Where,") + ",lon,lat", lambda *town: town),
         towns_text("| name | lon | lat |\n|---|---|---|", lambda *town: ("", *town, ""), "|"),
+        towns_text("West,-6.5,36.5\nEast,-4.5,38.5\n\nname,lon,lat", lambda *town: town),
+        towns_text("name;lon;lat", lambda n, x, y: (n, f"'{x}'", f"'{y}'"), ";"),
         towns_text("name,lon,lat,2019,2020", lambda *town: (*town, 5, 6)),
     ],
 )

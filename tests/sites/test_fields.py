@@ -88,8 +88,8 @@ def test_an_unknown_role_is_asked_about():
 
 
 def test_a_role_column_about_something_else_is_kept_and_pointed_out():
-    reading = read(listing("role", "depot", "shop"))
-    assert list(reading.sites.columns["role"]) == ["depot", "shop"]
+    reading = read(listing("role", "area", "follower"))
+    assert list(reading.sites.columns["role"]) == ["area", "follower"]
     assert "says neither candidate nor fixed" in said(reading)
 
 

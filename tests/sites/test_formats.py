@@ -155,6 +155,19 @@ def test_json_in_its_other_shapes():
         assert_towns(read(text, "a.json").sites)
 
 
+@pytest.mark.parametrize(
+    "crs",
+    [{"name": "urn:ogc:def:crs:EPSG:6.3:25830"}, {"code": 25830}, {"href": "/ref/epsg/25830/"}],
+)
+def test_legacy_crs_members_and_nested_properties(crs):
+    data = json.loads(making.towns_layer(25830).drop(columns="opened").to_json())
+    data["crs"] = {"type": "EPSG", "properties": crs}
+    data["features"][0]["properties"]["tags"] = {"a": [1]}
+    sites = read(json.dumps(data)).sites
+    assert_towns(sites, 1e-7)
+    assert sites.columns["tags"][0] == '{"a": [1]}'
+
+
 def test_features_with_no_or_broken_geometry_are_listed():
     point = {"type": "Point", "coordinates": [1.5, 2.5, 30]}
     shapes = [

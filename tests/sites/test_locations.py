@@ -87,6 +87,12 @@ def test_minutes_seconds_and_hemispheres_in_columns_of_their_own():
     assert read("Latitude (N),Longitude (W)\n37.51,5.25\n").sites.lon[0] == -5.25
 
 
+@pytest.mark.parametrize("extra", ["direction\n37.1,5,W", "min\n37.1,5,30", "N\n37.1,5,S"])
+def test_a_column_that_only_stands_beside_a_longitude_is_not_part_of_it(extra):
+    sites = read(f"lat,lon,{extra}").sites
+    assert (sites.lon[0], sites.columns.shape[1]) == (5, 1)
+
+
 def test_the_letter_o_follows_the_language_or_is_asked_about():
     assert read("Latitud;Longitud\n37°30'N;5°30'O\n").sites.lon[0] == -5.5
     assert read("Breite;Länge\n50°30'N;8°30'O\n").sites.lon[0] == 8.5
@@ -149,7 +155,10 @@ def test_columns_that_could_go_either_way_are_asked_about(text, answer):
     assert_towns(read(text, **answer).sites)
 
 
-def test_a_drawing_in_whole_numbers_is_not_put_on_the_earth_unasked():
+def test_a_small_grid_is_not_put_on_the_earth_unasked():
+    kilometres = np.random.default_rng(0).uniform(-120, 120, (50, 2))
+    with pytest.raises(Question, match="grid of your own"):
+        read("x,y\n" + "".join(f"{x:.3f},{y:.3f}\n" for x, y in kilometres))
     with pytest.raises(Question, match="grid of your own"):
         read("x,y\n3,4\n10,20\n")
     assert list(read("x,y\n3,4\n10,20\n", crs=4326).sites.lat) == [4, 20]
@@ -168,6 +177,11 @@ def test_sites_at_sea_are_pointed_out_and_swapped_only_when_asked():
     assert read(text, swap_axes=True).sites.lon[0] == -2.31
     assert not read(text, swap_axes=True).warnings
     assert not read(text, swap_axes=False).warnings
+
+
+def test_spain_swapped_is_on_land_too_but_its_language_gives_it_away():
+    assert "are swapped" in read(towns_text("name,lat,lon", lambda *town: town)).warnings[0]
+    assert not read("name,lat,lon\nNairobi,-1.286,36.817\nThika,-1.033,37.069\n").warnings
 
 
 def test_one_slip_does_not_turn_or_wrap_the_rest():

@@ -18,6 +18,7 @@ from standoff.sites.table import HEADER_SEARCH_ROWS, Table, find_header, grid_ta
 # A comma is also a decimal mark and part of prose, so it loses every tie.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 FORMULA_START = r"'*[=+\-@]"
+_FOOTER_LINES = 20
 _SAMPLE_CHARACTERS = 1 << 18
 
 
@@ -46,10 +47,7 @@ def read_delimited(name: str, text: str, options: Options) -> Table:
 
     body_start = start[header_row - 1][1] if header_row else 0
     body_lines = line_count - text.count("\n", 0, body_start)
-    body = _read_regular(text[body_start:], delimiter, width, body_lines)
-    lengths: dict[int, int] = {}
-    if body is None:
-        body, lengths = _read_ragged(text[body_start:], delimiter, width)
+    body, lengths = _read_body(text[body_start:], delimiter, width, body_lines)
     if "'" in text or ("=" in text and '="' in text):
         body = [_unguard_column(cells) for cells in body]
     table = grid_table(name, top, header_row, body)
@@ -135,6 +133,25 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], int]]:
                 yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)), position
 
 
+def _read_body(
+    body: str, delimiter: str, width: int, lines: int
+) -> tuple[list[pd.Series], dict[int, int]]:
+    if (columns := _read_regular(body, delimiter, width, lines)) is not None:
+        return columns, {}
+    # A total or a footnote at the end should not send a long file the slow way.
+    head, *tail = body.removesuffix("\n").rsplit("\n", _FOOTER_LINES)
+    footer, count = "\n".join(tail), lines - len(tail)
+    if len(tail) == _FOOTER_LINES and not any(line.count('"') % 2 for line in tail):
+        upper = _read_regular(head + "\n", delimiter, width, count)
+        if upper is not None:
+            lower, lengths = _read_ragged(footer, delimiter, width)
+            columns = [
+                pd.concat(parts, ignore_index=True) for parts in zip(upper, lower, strict=True)
+            ]
+            return columns, {count + index: length for index, length in lengths.items()}
+    return _read_ragged(body, delimiter, width)
+
+
 def _read_regular(body: str, delimiter: str, width: int, lines: int) -> list[pd.Series] | None:
     """The quick way, for files with one whole record on every line."""
     quotes = '"' in body
@@ -186,6 +203,8 @@ def _report_ragged(table: Table, lengths: dict[int, int], width: int) -> None:
 
 def _unguard(cell: str) -> str:
     """Undo what keeps text from being a formula ('=A1) or losing its zeros (="007")."""
+    if re.fullmatch(r"'-?[\d.,]+'", cell):
+        return cell[1:-1]
     return re.sub(rf"^'({FORMULA_START})|^=\"(\d*)\"$", r"\1\2", cell)
 
 

@@ -76,7 +76,11 @@ def _items(document: Any) -> list[Any]:
         return [document]
     if "features" in document:
         return _features(document)
-    if "geometry" not in document and "type" not in document:
+    if (
+        "geometry" not in document
+        and "coordinates" not in document
+        and "geometries" not in document
+    ):
         if "sites" in document and isinstance(document["sites"], dict):
             raise StandoffError("It is a saved scenario, not a site list. Open it as a scenario.")
         for value in document.values():
@@ -121,7 +125,9 @@ def _crs_code(member: Any) -> str | None:
     text = json.dumps(member)
     if re.search(r"CRS:?84", text, re.IGNORECASE):
         return "EPSG:4326"
-    for pattern in (r'latestWkid": (\d+)', r'(?:EPSG|ESRI|wkid).{0,40}?(\d{4,6})/?[\w/]*"'):
+    if "900913" in text:
+        return "EPSG:3857"  # Web Mercator, before it had a code
+    for pattern in (r'latestWkid": (\d+)', r'(?:EPSG|ESRI|wkid).{0,40}?(\d{4,6})/?[\w/]*["},]'):
         if code := re.search(pattern, text, re.IGNORECASE):
             return f"{'ESRI' if int(code[1]) > 32767 else 'EPSG'}:{code[1]}"
     return None
