@@ -14,7 +14,9 @@ allows, with all the points in one GeoJSON layer. Both size the points and give 
 import argparse
 import shutil
 import statistics
+import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
@@ -85,11 +87,11 @@ _START_CLOCK = """() => {
 }"""
 
 
-def main() -> None:
+def main(argv: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description="Time a budget change in the browser.")
     parser.add_argument("--changes", type=int, default=15, help="budget changes to time on each")
     parser.add_argument("--port", type=int, help="port for the servers (default: a free one)")
-    args = parser.parse_args()
+    args = parser.parse_args(argv)
     scenario = examples.load()
     count = args.changes + _WARM_UP
     budgets = [round(scenario.budget * (0.5 + (k + 0.3) / count), 2) for k in range(count)]
@@ -147,4 +149,4 @@ def _time_changes(browser: Browser, url: str, budgets: list[float]) -> list[floa
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

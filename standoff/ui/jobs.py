@@ -40,7 +40,7 @@ class Job(Generic[Result]):
 
     def __init__(self, key: Hashable, work: "Callable[[Job[Result]], Result]") -> None:
         self.key = key
-        self.reports: list[Any] = []
+        self.latest: Any = None
         self.result: Result | None = None
         self.error: StandoffError | None = None
         self.stopped = False
@@ -56,15 +56,11 @@ class Job(Generic[Result]):
         return self._thread.is_alive()
 
     @property
-    def latest(self) -> Any:
-        return self.reports[-1] if self.reports else None
-
-    @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
     def report(self, partial: Any) -> None:
-        self.reports.append(partial)
+        self.latest = partial
 
     def should_stop(self) -> bool:
         if self._is_visitor_here():

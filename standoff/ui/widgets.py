@@ -16,6 +16,7 @@ def bound(
     label: str,
     value: Any,
     on_change: Callable[[Any], object],
+    /,
     *,
     key: str,
     **options: Any,

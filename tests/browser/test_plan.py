@@ -157,11 +157,11 @@ def solver_processes(server):
 def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
     app.open().choose("Distance", "Regular polygon")
     app.tab("Advanced")
-    app.fill("Time limit (s)", 3600)
+    app.fill("Time limit (s)", "")
     # With big-M constraints on hundreds of towns, CBC needs hours.
     app.choose("Method", "milp-primal", jobs=False)
     app.page.get_by_text("Best so far").wait_for()
-    app.wait_idle(jobs=False)
+    assert "of at most" not in app.text()
     assert "proved best" not in app.text() and "Mean distance" not in app.text()
     assert app.map.names(CHOSEN) == app.map.points("Waste plant") == []
     assert app.button("Download the plan").is_disabled()
@@ -183,6 +183,8 @@ def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
 def test_the_table_keeps_every_edit_and_follows_an_undo(app, tmp_path):
     upload(app.open(), towns(), tmp_path)
     app.tab("All sites")
+    app.page.locator(".st-key-details-body .dvn-scroller").hover()
+    assert app.page.get_by_label("Download as CSV").is_hidden()
 
     def rename(row, name):
         grid = app.page.locator(".st-key-details-body .dvn-scroller")

@@ -30,11 +30,11 @@ def test_the_same_inputs_are_worked_on_once():
     assert calls == [first]
 
 
-def test_stop_keeps_the_reports_and_the_result():
+def test_stop_keeps_the_last_report_and_the_result():
     job = jobs.start("work", 1, until_stopped)
     job.stop()
     job.wait()
-    assert (job.stopped, job.reports, job.result) == (True, ["first part"], "best so far")
+    assert (job.stopped, job.latest, job.result) == (True, "first part", "best so far")
 
 
 def test_a_stop_that_comes_too_late_does_not_mark_finished_work_as_stopped():

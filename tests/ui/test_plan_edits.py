@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from solver.errors import StandoffError
+from standoff.plan import solve_scenario
 from standoff.scenario import Scenario
 from standoff.sites.model import Sites
+from standoff.ui.plan import files
 from standoff.ui.plan.amounts import with_amounts
 from standoff.ui.plan.budget import slider_range
 from standoff.ui.plan.files import first_budget
@@ -88,3 +90,17 @@ def test_the_slider_holds_the_budget_in_a_handy_number_of_steps(scale, budget):
 def test_a_new_list_starts_with_a_budget_that_buys_some_sites_but_not_all():
     sites = SITES.replace(costs=[0, 1234, 1234, 1234])
     assert 1234 <= first_budget(sites) < 3 * 1234
+
+
+def test_a_download_button_of_earlier_inputs_gives_no_file(monkeypatch):
+    builders = []
+    monkeypatch.setattr(files.st, "session_state", {})
+    monkeypatch.setattr(files.st, "download_button", lambda _, data, *a, **k: builders.append(data))
+    monkeypatch.setattr(files.workspace, "unit", lambda: "km")
+    scenario = Scenario(SITES, budget=1)
+    files.note_current(scenario)
+    files._download_buttons(solve_scenario(scenario))
+    assert b"Hall" in builders[0]()
+    files.note_current(scenario.replace(budget=2))
+    with pytest.raises(StandoffError, match="inputs have changed"):
+        builders[0]()

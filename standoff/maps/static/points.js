@@ -53,19 +53,22 @@ Standoff.Points = L.Layer.extend({
       pen.setTransform(
         ratio * scale, 0, 0, ratio * scale, ratio * (x + margin.x), ratio * (y + margin.y));
     pen.lineJoin = "round";
-    const shrink = Math.min(1, Math.max(0.75, size.x / 800)); // a small map gets smaller marks
-    this._drawn = [];
-    for (const layer of this._layers) {
+    this._drawn = this._layers.flatMap((layer) => {
+      const points = layer.lon
+        .map((lon, row) => ({ layer, row, ...map.latLngToContainerPoint([layer.lat[row], lon]) }))
+        .filter(({ x, y }) => x > -margin.x && y > -margin.y && x < whole.x && y < whole.y);
+      // A small map gets smaller marks, and so does a crowd, which is also too dense for names.
+      const crowd = (points.length * layer.size ** 2) / (size.x * size.y);
+      const shrink = Math.max(0.55, Math.min(1, Math.max(0.75, size.x / 800), Math.sqrt(0.006 / crowd)));
       const shape = new Path2D(layer.shape);
-      for (let row = 0; row < layer.lon.length; row++) {
-        const { x, y } = map.latLngToContainerPoint([layer.lat[row], layer.lon[row]]);
-        if (x < -margin.x || y < -margin.y || x > whole.x || y > whole.y) continue;
-        const radius = shrink * (layer.radii ? layer.radii[row] : layer.size);
-        moveTo(x, y, radius);
-        this._paint(pen, shape, layer, row, radius);
-        this._drawn.push({ layer, row, x, y, radius });
+      for (const point of points) {
+        point.radius = shrink * (layer.radii ? layer.radii[point.row] : layer.size);
+        point.labelled = layer.labelled && points.length <= 120;
+        moveTo(point.x, point.y, point.radius);
+        this._paint(pen, shape, layer, point.row, point.radius);
       }
-    }
+      return points;
+    });
     moveTo(0, 0, 1);
     this._label(pen, size);
   },
@@ -89,9 +92,8 @@ Standoff.Points = L.Layer.extend({
   _label(pen, size) {
     const rank = (point) => this._layers.indexOf(point.layer) * 100 + point.radius;
     const wanted = this._drawn
-      .filter((p) => p.layer.labelled && p.x > 0 && p.y > 0 && p.x < size.x && p.y < size.y)
-      .sort((a, b) => rank(b) - rank(a))
-      .slice(0, 120);
+      .filter((p) => p.labelled && p.x > 0 && p.y > 0 && p.x < size.x && p.y < size.y)
+      .sort((a, b) => rank(b) - rank(a));
     const taken = wanted.map((p) => [p.x - p.radius, p.y - p.radius, p.x + p.radius, p.y + p.radius]);
     const isFree = (a) =>
       a[0] > 0 && a[2] < size.x &&
@@ -109,7 +111,7 @@ Standoff.Points = L.Layer.extend({
       ].map(([left, middle]) => [left, middle - 7, left + width, middle + 7]).find(isFree);
       if (!box) continue;
       taken.push(box);
-      pen.fillStyle = layer.color;
+      pen.fillStyle = `color-mix(in srgb, ${layer.color} 78%, black)`; // readable in any colour
       pen.strokeText(name, box[0], box[1] + 7);
       pen.fillText(name, box[0], box[1] + 7);
     }

@@ -132,11 +132,14 @@ Standoff.View = class {
     });
     this.fitting = false;
     this.untouched = true;
+    this.fittedWidth = this.map.getSize().x;
     Standoff.memory.set(this.scene.key, null);
   }
 
   onResize() {
-    const refit = this.scene && this.untouched;
+    // Only a new width fits the view again: the height changes with the text above the map.
+    const width = this.map.getContainer().clientWidth;
+    const refit = this.scene && this.untouched && width !== this.fittedWidth;
     this.fitting = true;
     this.map.invalidateSize({ animate: false });
     this.fitting = false;

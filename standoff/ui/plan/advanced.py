@@ -80,14 +80,17 @@ def _solver_settings(scenario: Scenario, fitting: tuple[str, ...]) -> None:
         min_value=0.0,
         step=5.0,
         format=NUMBER_FORMAT,
-        placeholder="None",
+        value=None,  # lets the box be emptied
+        placeholder="No limit",
         help="When it is up, you get the best plan so far and how far off it can be at most.",
     )
 
 
 def _model_download(scenario: Scenario, methods: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        start = methods.index(scenario.method) if scenario.method in methods else 0
+        # In place of auto, which has no model, offer the one that is whole without solving.
+        wanted = "milp-dual" if scenario.method == "auto" else scenario.method
+        start = methods.index(wanted) if wanted in methods else 0
         method = st.selectbox(
             "Model to save",
             methods,

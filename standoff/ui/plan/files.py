@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from solver.errors import StandoffError
-from standoff import wording
+from standoff import examples, wording
 from standoff.export.files import safe_file_name
 from standoff.export.formats import FORMATS, export_plan
 from standoff.plan import Plan
@@ -44,12 +44,14 @@ def file_buttons(scenario: Scenario, plan: Plan | None) -> None:
             on_change="rerun",
         )
     if plan and menu.open:
-        with menu:
+        with menu, st.container(gap=None):
             _download_buttons(plan)
     counts = (
         f"{wording.count(len(scenario.candidate_rows), 'candidate')} and "
         f"{wording.count(len(scenario.fixed_rows), 'fixed site')}."
     )
+    if scenario.name == examples.load().name:
+        counts += " More examples are on the Scenarios page."
     st.caption(plain(f"{scenario.description} {counts}"))
 
 
@@ -84,6 +86,7 @@ def _download_buttons(plan: Plan) -> None:
             kind.mime,
             on_click="ignore",
             type="tertiary",
+            icon=":material/draft:",
         )
 
 

@@ -58,7 +58,7 @@ def site_table(scenario: Scenario) -> None:
         hide_index=True,
         disabled=[name for name, cells in sheet.table.items() if cells.dtype.kind in "Mm"],
         column_config={
-            "Name": column.TextColumn(pinned=True),
+            "Name": column.TextColumn(width="medium"),
             "Role": column.SelectboxColumn(options=ROLES, required=True),
             "Lock": column.SelectboxColumn(options=list(LOCKS.values()), required=True),
             "Weight": column.NumberColumn(min_value=0, required=True),
