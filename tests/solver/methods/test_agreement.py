@@ -151,3 +151,15 @@ def test_which_methods_fit():
     assert fitting(L1) == {"auto", *NAMES} - {"milp-linf"}
     assert fitting(L1) - fitting(L1, 20) == {"milp-polar"}
     assert fitting(LINF) - fitting(LINF, 20) == {"milp-primal"}
+
+
+def test_an_optimum_that_cbcs_probing_cuts_off():
+    x, y, costs = np.loadtxt(
+        [
+            "-0.266 -4.333 -6.24 2.917 -0.649 9.316 -8.696 1.552 -5.282 -0.236 -8.424",
+            "-5.177 -0.638 4.963 -1.564 -3.662 -7.569 7.929 2.165 9.258 7.735 -6.1",
+            "0.269 0.773 0.681 0.48 0.521 0.385 0.969 0.209 0.159 0.907 0.62",
+        ]
+    )
+    problem = Problem(np.c_[x, y], np.ones(11), costs, 2.648, [[-0.789, 0.184]], norm=LINF)
+    assert_all_agree(problem, methods=["conic"])
