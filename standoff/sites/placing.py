@@ -148,7 +148,7 @@ def _judge_degrees(placing: Placing, x: Floats, y: Floats, found: Coordinates) -
     forced = impossible > max(0.5, impossible_swapped)
     if not forced:
         on_land = _share_on_land(x, y)
-        if on_land > 0.7 or _share_on_land(y, x) < max(0.8, on_land + 0.3):
+        if on_land >= 0.5 or _share_on_land(y, x) < 0.8:
             return
     if forced or impossible > 0.05:
         placing.swapped = True

@@ -73,11 +73,11 @@ def detect_encoding(data: bytes) -> tuple[str, list[Note]]:
             "It is not a kind of file that Standoff reads. Save it as CSV, xlsx, GeoJSON, "
             "GeoPackage, shapefile, KML or GeoParquet."
         )
-    if data.isascii() or _is_utf8(data):
+    if data.isascii() or _decodes(data):
         return "utf-8", []
 
     words = _sample(_WORD, data)
-    strays = [word for word in words if not _is_utf8(word)]
+    strays = [word for word in words if not _decodes(word)]
     if len(strays) <= len(words) / 2 or data.startswith(codecs.BOM_UTF8):
         example = _examples(strays or words, "utf-8")
         text = f"The text mixes UTF-8 with another encoding, read as cp1252 in {example}."
@@ -126,9 +126,9 @@ def _read_stray_bytes(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("stray_bytes", _read_stray_bytes)
 
 
-def _is_utf8(data: bytes) -> bool:
+def _decodes(data: bytes, encoding: str = "utf-8") -> bool:
     try:
-        data.decode()
+        data.decode(encoding)
     except UnicodeDecodeError:
         return False
     return True
@@ -162,8 +162,9 @@ def _guess_code_page(words: list[bytes], phrases: list[bytes]) -> str:
         return best.encoding
     if best is None and share_spelled(latin) >= 0.3:
         return latin
-    encodings = [*(match.encoding for match in list(matches)[:4]), latin]
-    readings = listed((f"{_examples(words[:1], name)} in {name}" for name in encodings), 5)
+    likely = [*(match.encoding for match in list(matches)[:3]), *_OTHER_SCRIPTS]
+    encodings = [*(name for name in dict.fromkeys(likely) if _decodes(phrases[0], name)), latin]
+    readings = listed((f"{_examples(phrases[:1], name)} in {name}" for name in encodings), 12)
     raise Question(
         f"The text is not UTF-8, and there is too little to tell what it is: it reads {readings}.",
         "encoding",

@@ -15,7 +15,7 @@ from standoff.export.template import template
 from standoff.sites.columns import as_text
 from standoff.sites.combine import seems_swapped
 from standoff.sites.model import Sites
-from standoff.sites.options import Options
+from standoff.sites.options import Options, quoted
 from standoff.sites.reading import Reading
 from standoff.sites.source import Source, pasted
 from standoff.ui.importer_controls import settle_bad_cells, show_controls
@@ -123,7 +123,10 @@ def _preview(lists: list[Incoming], readings: list[Reading | None]) -> None:
     with st.container():
         if shown:
             sites = reduce(Sites.concat, shown)
-            marks = (style.Mark("Candidate", style.BLUE, size=3.5), style.FIXED)
+            marks = (
+                style.Mark("Candidate", style.BLUE, size=5.5 if len(sites) < 100 else 3.5),
+                style.FIXED,
+            )
             layers = [
                 maps.point_layer(sites.lon[rows], sites.lat[rows], mark, names=sites.names[rows])
                 for rows, mark in zip((~sites.fixed, sites.fixed), marks, strict=True)
@@ -160,12 +163,16 @@ def _findings(incoming: Incoming, reading: Reading | None, prefix: str) -> None:
                     rows = pd.DataFrame(skipped)[["row", "reason", "name"]]
                     st.dataframe(rows, hide_index=True, height=215)
     if table:
-        with st.expander(f"{prefix}The first rows of {plain(table.name)}", expanded=not draft):
+        with st.expander(f"{prefix}How {plain(quoted(table.name))} begins", expanded=not draft):
             start = table.cells.head(_ROWS_SHOWN)
             cells = pd.DataFrame(
                 {name: as_text(column) for name, column in start.items()}, index=start.index
             )
-            st.dataframe(cells.set_axis(table.rows[:_ROWS_SHOWN]), height=250, placeholder="")
+            st.dataframe(
+                cells.set_axis(table.rows[:_ROWS_SHOWN]),
+                height=min(38 + 35 * len(cells), 250),
+                placeholder="",
+            )
 
 
 def _actions(
@@ -196,7 +203,9 @@ def _actions(
             return
         fixed = int(sites.fixed.sum())
         candidates = wording.count(len(sites) - fixed, "candidate")
-        st.markdown(f"**{candidates} and {wording.count(fixed, 'fixed site')}**")
+        skipped = sum(len(reading.skipped) for reading in readings if reading)
+        rest = f"; {wording.count(skipped, 'row')} left out, listed below" if skipped else ""
+        st.markdown(f"**{candidates} and {wording.count(fixed, 'fixed site')}**{rest}")
     if mode == _ADD and seems_swapped(sites, current):
         text = "These sites would lie among the current ones if their axes were swapped."
         st.warning(text, icon=":material/warning:")

@@ -132,7 +132,7 @@ def test_a_code_page_is_recognised_and_named(encoding, names):
 
 def test_too_little_foreign_text_is_asked_about():
     data = "name,lat,lon\n北京市,39.9,116.4\n".encode("gbk")
-    with pytest.raises(Question, match="encoding="):
+    with pytest.raises(Question, match=r"“北京市” in gb18030.*encoding="):
         read(data)
     assert read(data, encoding="gbk").sites.names[0] == "北京市"
     with pytest.raises(Question, match="Line 2 is not utf-8"):

@@ -179,6 +179,10 @@ def test_sites_at_sea_are_pointed_out_and_swapped_only_when_asked():
     assert not read(text, swap_axes=False).warnings
 
 
+def test_one_site_of_two_at_sea_is_no_sign_of_a_swap():
+    assert not read("lon,lat\n-5.0,37.5\n-4.0,36.2\n").warnings
+
+
 def test_spain_swapped_is_on_land_too_but_its_language_gives_it_away():
     assert "are swapped" in read(towns_text("name,lat,lon", lambda *town: town)).warnings[0]
     assert not read("name,lat,lon\nNairobi,-1.286,36.817\nThika,-1.033,37.069\n").warnings
