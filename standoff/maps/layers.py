@@ -56,7 +56,8 @@ def site_layer(
     """Some rows of `sites` (indices or a mask), sized by weight, clickable and with tooltips.
 
     `shades` (0 to 1) and each of the `details` (tooltip lines) have one value per row picked.
-    Names are written on the map where they fit, by default for solid marks only.
+    Names are written on the map where they fit, by default for solid marks only, and for the rest
+    when few are in sight.
     """
     picked = np.asarray(rows)
     picked = np.flatnonzero(picked) if picked.dtype == bool else picked.astype(np.intp)

@@ -20,6 +20,7 @@ Layers: TypeAlias = Iterable[Layer | Sequence[Layer]]
 MOST_POINTS = 3000  # per layer: more cannot be told apart on a screen, and slow every redraw
 _MOST_VERTICES = 20_000
 _WORLD: Box = (-150, -50, 150, 65)
+_GOLDEN_RATIO = (5**0.5 + 1) / 2
 _DECIMALS = 6  # of a degree: about 10 cm
 
 
@@ -96,7 +97,9 @@ def _thin(layer: Points, rows: NDArray[np.intp], middle: float) -> NDArray[np.in
     """
     if len(rows) <= MOST_POINTS:
         return rows
-    rows = np.random.default_rng(0).permutation(rows)
+    # Shuffled by id, so that another plan does not also bring another sample of the same sites.
+    numbers = rows if layer.ids is None else layer.ids[rows]
+    rows = rows[np.argsort(numbers * _GOLDEN_RATIO % 1)]
     side = int(np.sqrt(MOST_POINTS / 2))
 
     def strip(values: Floats) -> NDArray[np.intp]:

@@ -43,6 +43,12 @@ def test_a_long_list_is_thinned_with_a_note_and_keeps_its_outliers_and_heaviest(
     assert "Candidate, not chosen: 3,000 of 50,001 are drawn." in scene["notes"]
 
 
+def test_the_same_sites_stay_on_a_thinned_map_when_a_few_leave_the_layer(crowd):
+    fewer = crowd.take(np.arange(10, len(crowd)))
+    before, after = (set(scene_of(everything(it))["layers"][0]["ids"]) for it in (crowd, fewer))
+    assert len(before - after) <= 30
+
+
 def test_zooming_in_shows_every_site_in_sight(crowd):
     scene = scene_of(everything(crowd), in_sight=(10, 50, 10.02, 50.02))
     inside = (crowd.lon >= 10) & (crowd.lon <= 10.02) & (crowd.lat >= 50) & (crowd.lat <= 50.02)

@@ -63,7 +63,7 @@ Standoff.Points = L.Layer.extend({
       const shape = new Path2D(layer.shape);
       for (const point of points) {
         point.radius = shrink * (layer.radii ? layer.radii[point.row] : layer.size);
-        point.labelled = layer.labelled && points.length <= 120;
+        point.labelled = points.length <= (layer.labelled ? 120 : layer.ids ? 30 : 0);
         moveTo(point.x, point.y, point.radius);
         this._paint(pen, shape, layer, point.row, point.radius);
       }

@@ -40,7 +40,9 @@ def _show(plan: Plan) -> None:
         notes.append("The search ran out of time. You can give it more under Advanced.")
     costs = scenario.sites.costs[scenario.candidate_rows]
     if len(costs) and costs.min() > scenario.budget:
-        notes.append(f"The cheapest candidate costs {wording.amount(costs.min())}.")
+        notes.append(
+            f"Raise the budget: the cheapest candidate costs {wording.amount(costs.min())}."
+        )
     if notes:
         st.caption(":orange[:material/info:] " + plain(" ".join(notes)))
 

@@ -34,7 +34,7 @@ def display_controls(scenario: Scenario) -> None:
 def _follower_heading(scenario: Scenario) -> str:
     names = [who.name for who in scenario.followers]
     if len(names) > 1:
-        return f"The {len(names)} followers"
+        return "The followers"
     return "The follower" if names == ["Follower"] else f"The follower: {names[0]}"
 
 
