@@ -95,7 +95,7 @@ def figures(plan: Plan, unit: str = "km") -> list[Figure]:
         Figure("Sites chosen", f"{len(plan.chosen):,}", len(plan.chosen)),
         Figure(
             "Spent",
-            f"{wording.amount(plan.cost)} of {wording.amount(plan.scenario.budget)}",
+            " of ".join(wording.spending(plan.cost, plan.scenario.budget)),
             plan.cost,
         ),
         Figure("Follower goes to", "; ".join(places)),

@@ -187,21 +187,33 @@ class Plan:
 
     def sentence(self, unit: str = "km") -> str:
         """The result in one plain sentence."""
-        scenario, count = self.scenario, len(self.chosen)
-        if len(scenario.sites) == 0:
+        if len(self.scenario.sites) == 0:
             return "There are no sites yet."
-        spent = f"{wording.amount(self.cost)} of a budget of {wording.amount(scenario.budget)}"
-        opening = f"Opening {wording.count(count, 'site')} for {spent}"
-        if not count:
-            opening = "Opening no new site"
+        count = len(self.chosen)
+        opening = "Opening no new site"
+        if count:
+            opening = f"Opening {wording.count(count, 'site')} {self._spending()} and"
         if math.isnan(self.mean_km):
             why = "no open site has any weight" if len(self.open_rows) else "no site is open"
             return f"{opening} leaves {self._who()} free to go anywhere, because {why}."
         proof = f" ({self.proof})" if self.solution else ""
         return (
-            f"{opening} keeps {self._who()} {wording.distance(self.mean_km, unit)} "
-            f"from the open sites on average{proof}."
+            f"{opening} {'keeps' if count else 'leaves'} {self._who()} "
+            f"{wording.distance(self.mean_km, unit)} from the open sites on average{proof}."
         )
+
+    def _spending(self) -> str:
+        scenario = self.scenario
+        spent, budget = wording.spending(self.cost, scenario.budget)
+        if not self.cost:
+            return "costs nothing"
+        if spent == budget:
+            return f"uses the whole budget of {budget}"
+        if self.cost > scenario.budget:
+            return f"costs {spent}, more than the budget of {budget},"
+        if scenario.sites.costs[scenario.candidate_rows].sum() <= scenario.budget * (1 + 1e-12):
+            return f"costs {spent}"  # A budget that buys everything is no limit.
+        return f"uses {spent} of the {budget} available"
 
     def _who(self) -> str:
         names = [who.name for who in self.scenario.followers]

@@ -106,7 +106,8 @@ class AreaRules(_Replaceable):
         """One phrase for each rule; each completes "The follower stays …"."""
         phrases = []
         if self.plots:
-            phrases.append(f"on one of {wording.count(len(self.plots), 'plot')}")
+            count = len(self.plots)
+            phrases.append("on its one plot" if count == 1 else f"on one of {count:,} plots")
         if self.allowed:
             names = [f"“{zone.name}”" for zone in self.allowed]
             phrases.append(f"inside {wording.listing(names, last='or')}")

@@ -35,6 +35,19 @@ def amount(value: float) -> str:
     return number(value, digits=10)
 
 
+def spending(cost: float, budget: float) -> tuple[str, str]:
+    """A cost and its budget, to hundredths or four digits. Rounding never hides which is larger."""
+    decimals = [max(2, 3 - math.floor(math.log10(value or 1))) for value in (cost, budget)]
+    spent, limit = round(cost, decimals[0]), round(budget, decimals[1])
+    if math.isclose(cost, budget, rel_tol=1e-12):
+        spent = limit
+    elif cost < budget:
+        spent = min(spent, max(0, limit - 10 ** -decimals[0]))
+    else:
+        spent = max(spent, limit + 10 ** -decimals[0])
+    return number(spent, digits=15), number(limit, digits=15)
+
+
 def compact(value: float) -> str:
     """A value for a tight space: 12,345 or 1.23 million."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
