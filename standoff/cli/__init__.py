@@ -4,6 +4,7 @@ import argparse
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -13,6 +14,7 @@ from standoff.cli.terminal import tell
 
 COMMANDS = ("app", "solve", "inspect", "sweep", "report")
 FAULT, MISTAKE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+_PLAIN_NUMBER = {"float": "1300 or 20.5", "int": "12"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,6 +23,11 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
+        message = re.sub(
+            r"invalid (float|int) value: (.*)",
+            lambda m: f"{m[2]} is not a plain number, such as {_PLAIN_NUMBER[m[1]]}",
+            message,
+        )
         raise StandoffError(f"{message}. See `{self.prog} --help`.")
 
 

@@ -57,6 +57,13 @@ def add_exposure_flags(group: Any) -> None:
     group.add_argument("--group-by", metavar="COLUMN", help="show the distances for each group")
 
 
+def grouping_column(scenario: "Scenario", typed: str) -> str:
+    """The column that --group-by means, checked before a long solve."""
+    column = rule_options.own_column(scenario, typed)
+    scenario.layout.groups(column)
+    return column
+
+
 def load_scenario(args: argparse.Namespace, need_budget: bool = True) -> "Scenario":
     """Read FILE, apply the flags, and print what the user should know on standard error."""
     from standoff.norm_spec import NormSpec
@@ -109,7 +116,9 @@ def _with_columns_picked(scenario: "Scenario", args: argparse.Namespace) -> "Sce
         )
     for field in ("weight", "cost"):
         if (column := getattr(args, field)) is not None:
-            sites = scenario.sites
+            sites, column = scenario.sites, rule_options.own_column(scenario, column)
+            if column not in sites.columns and column.casefold() == field:
+                continue  # The list's column of this name is in use already.
             if column not in sites.columns and re.fullmatch(r"\d*\.?\d+", column):
                 scenario = scenario.with_sites(sites.use_value(field, float(column)))
             else:

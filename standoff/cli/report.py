@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
         checks.finite(args.radius, "--radius", least=0)
     scenario = options.load_scenario(args)
     if args.group_by is not None:
-        scenario.layout.groups(args.group_by)
+        args.group_by = options.grouping_column(scenario, args.group_by)
     other = options.saved_scenario(args.compare) if args.compare else None
     if args.compare and other is None:
         raise StandoffError(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from solver.errors import StandoffError
 from standoff import wording
 from standoff.cli.terminal import tell
+from standoff.sites.headers import match_name
 from standoff.sites.options import Question
 
 if TYPE_CHECKING:
@@ -72,6 +73,11 @@ def area_files(args: argparse.Namespace) -> list[str]:
     return [value for flag, value in args.follower_flags if flag in _FILE_FLAGS]
 
 
+def own_column(scenario: "Scenario", typed: str) -> str:
+    """The column that a flag means, whatever its case, spacing or accents."""
+    return match_name(typed, scenario.sites.columns) or typed
+
+
 def apply_rule_flags(scenario: "Scenario", args: argparse.Namespace) -> "Scenario":
     limits = {"min_sites": args.min_sites, "max_sites": args.max_sites, "spacing_km": args.spacing}
     rules = scenario.rules.replace(
@@ -133,7 +139,9 @@ def _changed(who: "Follower", flag: str, value: Any, scenario: "Scenario") -> "F
     area = who.area
     match flag:
         case "--follower-weight":
-            return who.replace(weight_column=value)
+            column = own_column(scenario, value)
+            usual = column not in scenario.sites.columns and column.casefold() == "weight"
+            return who.replace(weight_column=None if usual else column)
         case "--follower-norm":
             return who.replace(norm=NormSpec.parse(value))
         case "--follower-rotate":
@@ -165,6 +173,7 @@ def _group_rules(scenario: "Scenario", args: argparse.Namespace) -> list["GroupR
             column, value = group, None
             if "=" in group and group not in scenario.sites.columns:
                 column, value = (part.strip() for part in group.split("=", 1))
+            column = own_column(scenario, column)
             if not any((rule.column, rule.value) == (column, value) for rule in rules):
                 rules.append(GroupRule(column, value))
             rules = [

@@ -44,9 +44,15 @@ def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
     scenario = options.load_scenario(args)
     if args.group_by is not None:
-        scenario.layout.groups(args.group_by)
+        args.group_by = options.grouping_column(scenario, args.group_by)
     _save_inputs(scenario, args)
     plan = solve_in_terminal(scenario)
+    costs = scenario.sites.costs[scenario.candidate_rows]
+    if len(costs) and costs.min() > scenario.budget > 0:
+        tell(
+            f"A budget of {wording.amount(scenario.budget)} buys nothing: the cheapest candidate "
+            f"costs {wording.amount(costs.min())}."
+        )
     _export(plan, args)
     if args.json:
         print_json(_as_data(plan, args))

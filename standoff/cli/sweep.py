@@ -1,6 +1,8 @@
 """`standoff sweep`: the best plan at each of many budgets, or the least budget for a score."""
 
 import argparse
+import contextlib
+import re
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -53,12 +55,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _parse_budgets(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise StandoffError(
-            f"Could not read --budgets {text!r}. Write numbers with commas between: 10,20,50."
-        ) from None
+    if not re.search(r",0\d", text):  # 1,000 is not the budgets 1 and 0.
+        with contextlib.suppress(ValueError):
+            return [float(part) for part in text.split(",")]
+    raise StandoffError(
+        f"Could not read --budgets {text!r}. Write plain numbers with commas between: 500,1000."
+    )
 
 
 def _spread(scenario: "Scenario", args: argparse.Namespace) -> list[float]:

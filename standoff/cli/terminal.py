@@ -46,7 +46,7 @@ def print_table(table: "pd.DataFrame") -> None:
     columns = []
     for name, column in table.items():
         numeric = column.dtype.kind in "iuf"
-        texts = (wording.number(cell, 4) if numeric else str(cell) for cell in column)
+        texts = (_figure(cell, str(name)) if numeric else str(cell) for cell in column)
         cells = [" ".join(text.split()) for text in (str(name), *texts)]
         width = max(map(_width, cells))
         gaps = (" " * (width - _width(cell)) for cell in cells)
@@ -99,6 +99,13 @@ def solve_in_terminal(scenario: "Scenario") -> "Plan":
     elif plan.status == "stopped":
         tell("Stopped. This is the best plan found so far.")
     return plan
+
+
+def _figure(value: float, heading: str) -> str:
+    """Money keeps its hundredths, so that a column of costs adds up to the total."""
+    if heading.lower() in ("cost", "spent", "budget") and 10 <= value < math.inf:
+        return wording.amount(round(value, 2))
+    return wording.number(value, 4)
 
 
 def _width(text: str) -> int:

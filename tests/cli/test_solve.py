@@ -182,3 +182,20 @@ def test_help_lists_every_command(capsys):
         main(["--help"])
     assert ended.value.code == 0
     assert {"app", "solve", "inspect", "sweep", "report"} <= set(capsys.readouterr().out.split())
+
+
+def test_flags_name_columns_in_any_case_and_costs_keep_their_hundredths(run, result):
+    Path("a.csv").write_text(
+        "name,lon,lat,weight,cost,Área,Beds\nA,-5,37,1,1250.55,N,4\nB,-4,37,1,20,S,1\n", "utf-8"
+    )
+    assert "1,250.55" in run("a.csv", "--budget", 2000, "--save-scenario", "a.json")[1]
+    assert result("a.json", "--group-max", "area=N", 0, "--group-by", "AREA")["objective"] == 0
+    usual = result("a.json", "--weight", "weight", "--follower-weight", "Weight")
+    assert usual["objective"] == result("a.json")["objective"]
+    for flag in ("--weight", "--follower-weight"):
+        assert result("a.json", flag, "beds")["followers"][0] == pytest.approx([-5, 37])
+
+
+def test_a_budget_written_with_separators_is_refused_or_shown_to_buy_nothing(run):
+    assert "'1,300' is not a plain number" in run(TOWN, "--budget", "1,300")[2]
+    assert "buys nothing: the cheapest candidate costs 1." in run(TOWN, "--budget", "0.500")[2]

@@ -58,6 +58,7 @@ def test_a_target_gives_the_least_budget(run):
     ("flags", "cause"),
     [
         ("--budgets 1,x", "Could not read"),
+        ("--budgets 1,000,2,000", "Could not read"),
         ("--budgets 1 --to 3", "only one of"),
         ("--from 5 --to 3", "highest budget"),
         ("--steps 1", "number of budgets"),
