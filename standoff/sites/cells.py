@@ -14,7 +14,7 @@ from standoff.sites.table import Table
 
 _SAMPLE = 1000
 _ISO_DATE = r"[12]\d\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?)?"
-_CODE = r"^[+-]?0\d|^\+|^\d{16,}$|^\d+[eE]\d+$"
+_CODE = r"^[+-]?0\d|^\+|^\d{16,}$|^\d+[eE]\d+$|%$"
 _HINT = "Give --decimal '.' or --decimal ',' to say which is the decimal mark."
 
 

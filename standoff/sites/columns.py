@@ -142,7 +142,8 @@ def frame_from_json_data(data: list[dict[str, Any]], length: int) -> pd.DataFram
     for entry in data:
         if len(entry["values"]) != length:
             raise ValueError(f"column {entry['name']!r} does not have {length} values")
-        columns[entry["name"]] = pd.Series(entry["values"], dtype=object).astype(
-            DTYPES[entry["type"]]
-        )
+        values = pd.Series(entry["values"], dtype=object)
+        if entry["type"] == "date" and not as_text(values).dropna().str.match(r"\d{4}-").all():
+            raise ValueError(f"the dates of column {entry['name']!r} are not like 2024-01-31")
+        columns[entry["name"]] = values.astype(DTYPES[entry["type"]])
     return pd.DataFrame(columns, index=pd.RangeIndex(length))

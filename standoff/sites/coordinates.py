@@ -187,12 +187,10 @@ def _o_means_west(letters: set[str], cells: Cells) -> bool:
     if cells.options.o_means:
         return cells.options.o_means == "west"
     words = {word for name in cells.table.cells.columns for word in headers.words_of(name)}
-    for west, east in (
-        (letters & {"E", "L"}, letters & {"W"}),
-        (words & headers.ROMANCE_WORDS, words & headers.GERMAN_WORDS),
-    ):
-        if bool(west) != bool(east):
-            return bool(west)
+    west = bool(letters & {"E", "L"} or words & headers.ROMANCE_WORDS)
+    east = bool(letters & {"W"} or words & headers.GERMAN_WORDS)
+    if west != east:
+        return west
     raise Question(
         "The longitudes are marked O, which is east in German and west in Spanish, French and "
         "Portuguese.",

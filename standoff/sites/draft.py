@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from solver.errors import StandoffError
 from standoff import wording
-from standoff.sites import fields
+from standoff.sites import fields, headers
 from standoff.sites.cells import Cells
 from standoff.sites.columns import as_text, cell_text
 from standoff.sites.coordinates import Floats
@@ -28,6 +28,8 @@ def draft_sites(table: Table, options: Options) -> Draft:
     """Raises a `Question` where the file is ambiguous about anything but single cells."""
     cells = Cells(table, options)
     role = fields.role_column(cells.sample, options.role, cells.warnings)
+    if role is None and options.role is None and not options.fixed:
+        cells.warnings += fields.warn_of_unused_roles(cells.sample)
     roles = fields.one_role("candidate", len(table.rows))
     if role:
         exported = any(map(_RESULT_COLUMN.fullmatch, table.cells.columns))
@@ -35,6 +37,9 @@ def draft_sites(table: Table, options: Options) -> Draft:
     located = locate_rows(cells, roles != "other")
     notes = [*table.notes, *located.notes]
     frame = table.cells.drop(columns=[*located.found.columns, *located.found.helpers])
+    if role and options.role is None and not headers.names_field(role, "role"):
+        text = f"{quoted(role)} tells fixed sites from candidates."
+        notes.append(Note(text, "Give --role COLUMN for another, or --role none."))
     if (roles == "other").any():
         frame = _without_results(frame, roles == "other", notes)
     nameable = cells.sample[[column for column in frame.columns if column != role]]
@@ -120,7 +125,10 @@ def _amounts(
     value = _one_value(frame, getattr(cells.options, name))
     if value is None and not (name == "cost" and cells.options.fixed):
         text = f"There is no {name} column, so every {name} is 1."
-        notes.append(Note(text, f"Give --{name} COLUMN to use one."))
+        hint = f"Give --{name} COLUMN to use one."
+        if likely := fields.likely_columns(cells.sample[frame.columns], name):
+            text = f"Every {name} is 1, but {likely} may hold the {name}s."
+        (cells.warnings if likely else notes).append(Note(text, hint))
     elif value is not None and not value >= 0:
         raise StandoffError(f"One {name} for all sites must be a number that is 0 or more.")
     return np.full(len(frame), 1.0 if value is None else value)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from standoff import wording
 from standoff.sites import headers
 from standoff.sites.columns import as_text
 from standoff.sites.numbers import parse_numbers
@@ -18,12 +19,11 @@ _CANDIDATE = (
 )
 _FIXED = "fixed fijo fija fijos fijas fixe fixes fest fix fixo fixa fixos fixas"
 _ALSO_CANDIDATE = (
-    "chosen unchosen new proposed potential planned option candidatesite nuevo nueva propuesto "
-    "propuesta nouveau nouvelle propose neu geplant novo nova proposto proposta"
+    "chosen unchosen new proposed potential planned option nuevo nueva propuesto propuesta "
+    "previsto prevista nouveau nouvelle propose proposee prevu prevue projet neu geplant planung "
+    "novo nova proposto proposta planejado planeado"
 )
-_ALSO_FIXED = (
-    "existing current fixedsite existente existentes existant existante bestehend bestand vorhanden"
-)
+_ALSO_FIXED = "existing current existente existentes existant existante bestehend bestand vorhanden"
 _OTHER = "follower optimalset area nogoarea"
 _ROLES = {
     word: role
@@ -52,6 +52,18 @@ def named_column(frame: pd.DataFrame, field: str, given: str | None) -> str | No
         cause = f"{listed(map(quoted, fitting))} could each be the {field}."
         raise Question(cause, field, f"Give --{field} COLUMN.")
     return next(iter(exact or fitting), None)
+
+
+def likely_columns(sample: pd.DataFrame, field: str) -> str:
+    """The columns of numbers whose headers mention a field, in words. Empty if there are none."""
+    likely = [
+        quoted(column)
+        for column, cells in sample.items()
+        if headers.mentions_field(column, field)
+        and not headers.is_identifier(column)
+        and np.isfinite(parse_numbers(cells).values).any()
+    ]
+    return wording.listing(likely, last="or")
 
 
 def name_column(sample: pd.DataFrame, given: str | None) -> str | None:
@@ -106,6 +118,18 @@ def role_column(sample: pd.DataFrame, given: str | None, warnings: list[Note]) -
     return None
 
 
+def warn_of_unused_roles(sample: pd.DataFrame) -> list[Note]:
+    """A status of "existing" and "planned" is not taken for a role unasked, but may be one."""
+    for column, cells in sample.items():
+        if cells.dtype.kind == "O" and 1 < cells.nunique() <= 8:
+            roles = read_roles(cells)
+            if (fixed := roles == "fixed").any() and (roles == "candidate").any():
+                example = quoted(cells[fixed].iloc[0])
+                text = f"Every site is a candidate, even where {quoted(column)} says {example}."
+                return [Note(text, "Give --role COLUMN if it tells which are fixed.")]
+    return []
+
+
 def read_roles(cells: pd.Series, *, exported: bool = False) -> pd.Categorical:
     """candidate or fixed; other for what an `exported` plan adds; empty if blank; ? if unknown."""
     meanings = {word: role for word, role in _ROLES.items() if exported or role != "other"}
@@ -113,7 +137,8 @@ def read_roles(cells: pd.Series, *, exported: bool = False) -> pd.Categorical:
         no = "candidate" if yes == "fixed" else "fixed"
         meanings |= dict.fromkeys(_YES.split(), yes) | dict.fromkeys(_NO.split(), no)
     codes, values = pd.factorize(as_text(cells))
-    roles = [meanings.get(headers.key_of(value.removesuffix(".0")), "?") for value in values]
+    keys = (headers.key_of(value.removesuffix(".0")) for value in values)
+    roles = [meanings.get(key.removesuffix("sites").removesuffix("site"), "?") for key in keys]
     positions = [_KINDS.index(role) for role in (*roles, no if yes else "")]
     return pd.Categorical.from_codes(np.array(positions, dtype=np.int8)[codes], _KINDS)
 

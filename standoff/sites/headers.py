@@ -39,7 +39,11 @@ _ID_WORDS = _set(
     "id ids code codes cod codigo ref reference zip zipcode postcode postal cp cep plz phone tel "
     "telephone telefono telefon telefone fax fips geoid insee ine siret version"
 )
-_UNIT_WORDS = _set("in en em eur euro euros usd gbp chf brl mxn k m kg t site the del de du do")
+_UNIT_WORDS = _set(
+    "in en em eur euro euros usd gbp chf brl mxn k m kg t site the del de du do r tsd mio teur "
+    "thousand thousands million millions miles millones milliers mil milhoes ht ttc netto brutto"
+)
+_SYSTEM_WORDS = _set("epsg srid crs srs huso fuso fuseau utmzone coordinatereferencesystem")
 
 _BEFORE = "(?:geo|gps|intpt|dec|decimal|wgs|pos|site|coord|x|y)?"
 _AFTER = "(?:dd|dec|deg|wgs|dms|gps)?"
@@ -80,6 +84,16 @@ def names_field(header: str, field: str) -> bool:
     bare = re.sub(r"[(\[].*?[)\]]", " ", header)
     core = "".join(word for word in words_of(bare) if word not in _UNIT_WORDS)
     return core in FIELD_WORDS[field]
+
+
+def mentions_field(header: str, field: str) -> bool:
+    """As “Est. cost”, “cost_2024” and “Baukosten” do, which may or may not be the cost."""
+    return any(word.endswith(tuple(FIELD_WORDS[field])) for word in words_of(header))
+
+
+def names_system(header: str) -> bool:
+    """Is it a column that gives each row's coordinate system or UTM zone?"""
+    return bool(_SYSTEM_WORDS.intersection([*words_of(header), key_of(header)]))
 
 
 def is_identifier(header: str) -> bool:

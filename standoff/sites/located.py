@@ -15,7 +15,7 @@ from standoff.sites.columns import cell_text
 from standoff.sites.coordinates import Coordinates, Floats
 from standoff.sites.locate import find_coordinates
 from standoff.sites.numbers import parse_numbers
-from standoff.sites.oddities import placeholders
+from standoff.sites.oddities import degrees_among_grid, placeholders, warn_of_several_systems
 from standoff.sites.options import Note, Question, listed, quoted
 from standoff.sites.placing import Placing, decide_placing, mention_mirror_of_europe
 from standoff.sites.table import Table, names_both_axes
@@ -77,8 +77,12 @@ def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
     zero = placeholders(found.x, found.y, degrees=placing.crs.is_geographic)
     zero &= not cells.options.keep_zero
     on_earth = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
-    if placing.crs.is_projected:  # -999 and the like stand for "unknown".
-        on_earth &= ~((found.x == found.y) & (found.x < 0))
+    in_degrees = np.full(len(lon), False)
+    if placing.crs.is_projected:
+        on_earth &= ~((found.x == found.y) & (found.x < 0))  # -999 and the like mean "unknown"
+        in_degrees = degrees_among_grid(found.x, found.y)
+        on_earth &= ~in_degrees
+        cells.warnings += warn_of_several_systems(table.cells, placing.crs.name)
     kept = wanted & on_earth & ~zero & ~np.isin(table.rows, list(table.broken))
     for position in np.flatnonzero(kept)[-1:]:
         kept[position] = not _adds_up(table, position, kept)
@@ -97,6 +101,8 @@ def locate_rows(cells: Cells, wanted: NDArray[np.bool_]) -> Located:
             reason = "it is a totals row"
         elif zero[position]:
             reason = "0, 0 is a placeholder, not a location"
+        elif in_degrees[position]:
+            reason = f"it looks like degrees, and the other rows are in {placing.crs.name}"
         elif usable[position]:
             reason = _off_the_earth(found.x[position], found.y[position], placing)
         else:

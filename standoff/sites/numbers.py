@@ -123,6 +123,10 @@ def _parse_plain(text: pa.Array) -> Numbers | None:
 def _parse_formatted(text: pa.Array) -> Numbers:
     text = pc.utf8_trim_whitespace(text.fill_null(""))
     blank = _flags(pc.is_in(pc.utf8_lower(text), pa.array(BLANK_WORDS, text.type)))
+    if not blank.all() and (_matches(text, r"^[^%]+%$") | blank).all():
+        # Excel saves 0.05 as 5% in a CSV. Nobody groups the thousands of a percentage.
+        shares = _parse_formatted(pc.utf8_rtrim(text, "%"))
+        return Numbers(np.where(blank, np.nan, shares.values / 100), blank, shares.mark)
     if (_matches(text, r"[^\d.,\-]|.-") & ~blank).any():
         text = _undress(text)
     as_point, as_comma = _matches(text, _WITH_POINT), _matches(text, _WITH_COMMA)

@@ -6,8 +6,10 @@ from numpy.typing import NDArray
 
 from standoff import wording
 from standoff.sites.cells import spread
+from standoff.sites.columns import as_text
 from standoff.sites.coordinates import Floats
-from standoff.sites.options import Note, listed
+from standoff.sites.headers import names_system
+from standoff.sites.options import Note, listed, quoted
 
 _EARTH_KM = 6371.0
 _NEAR_ZERO_DEGREES = 3.0
@@ -22,6 +24,25 @@ def placeholders(x: Floats, y: Floats, *, degrees: bool) -> NDArray[np.bool_]:
     if zero.any() and (~zero & (np.abs(x) <= reach) & (np.abs(y) <= reach)).any():
         zero[:] = False
     return zero
+
+
+def degrees_among_grid(x: Floats, y: Floats) -> NDArray[np.bool_]:
+    """Rows that hold degrees in a list whose other rows are far from the origin of their grid."""
+    size = np.maximum(np.abs(x), np.abs(y))
+    small: NDArray[np.bool_] = (size > 0) & (size <= 180)
+    return small & ~((size > 180) & (size < 10_000)).any() & (size >= 10_000).any()
+
+
+def warn_of_several_systems(frame: pd.DataFrame, used: str) -> list[Note]:
+    """National lists give each row its own UTM zone or EPSG code. One system misplaces the rest."""
+    return [
+        Note(
+            f"{quoted(column)} names several systems ({listed(map(quoted, values))}), but every "
+            f"row was read in {used}. Rows in another are misplaced: give each system its own file."
+        )
+        for column in frame.columns
+        if names_system(column) and len(values := as_text(frame[column]).dropna().unique()) > 1
+    ]
 
 
 def warn_of_oddities(lon: Floats, lat: Floats, rows: NDArray[np.int64]) -> list[Note]:

@@ -35,7 +35,7 @@ def read_areas_with_notes(
         read = {table.name: _read_table(table, options) for table in tables}
         polygons = [polygon for found, _ in read.values() for polygon in found]
         if not polygons:
-            raise StandoffError("It holds no polygons. An area needs outlines, not points.")
+            raise StandoffError("It holds no polygons. An area cannot be drawn as points or lines.")
         notes = [note for found, said in read.values() if found for note in said]
         if len(tables) > 1:
             used = [quoted(name) for name, (found, _) in read.items() if found]

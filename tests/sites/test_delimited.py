@@ -241,3 +241,10 @@ def test_a_long_polygon_in_a_cell_is_not_taken_for_many_columns():
     )
     for text in (f'name,WKT\nA,"POLYGON (({ring}))"\n', f"name;WKT\nA;POLYGON (({ring}))\n"):
         assert read(text).sites.lon[0] == pytest.approx(-5)
+
+
+@pytest.mark.parametrize("mark", [",", "\t", "|"])
+def test_rows_that_two_stray_quotes_swallow_are_pointed_out(mark):
+    text = 'lat,lon,name\n37.1,-5.1,A\n37.2,-5.2,"B\n37.3,-5.3,C\n37.4,-5.4,D 12"\n37.5,-5.5,E\n'
+    assert "row 3 holds lines that look like further rows" in said(read(text.replace(",", mark)))
+    assert not read('lat,lon,name\n37.1,-5.1,"1 Main St\nAmes, IA, USA"\n').warnings

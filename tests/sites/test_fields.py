@@ -127,3 +127,36 @@ def test_every_option_is_a_keyword():
     assert {
         field.name: field.type for field in dataclasses.fields(Options)
     } == Keywords.__annotations__
+
+
+@pytest.mark.parametrize("header", ["Kosten in Tsd. €", "Coût HT", "Custo R$", "Cost in millions"])
+def test_a_scale_or_a_tax_word_in_a_header_does_not_hide_the_cost(header):
+    assert list(read(listing(header, "2", "3")).sites.costs) == [2, 3]
+
+
+@pytest.mark.parametrize("header", ["Est. cost", "cost_2024", "Baukosten", "Coste total"])
+def test_a_column_that_may_be_the_cost_is_named_in_a_warning(header):
+    reading = read(listing(header, "2", "3"))
+    assert list(reading.sites.costs) == [1, 1]
+    assert f"Every cost is 1, but “{header}” may hold the costs." in reading.warnings
+    assert not read(listing(header, "low", "high")).warnings
+
+
+@pytest.mark.parametrize("values", [("Bestand", "geplant"), ("Existing site", "New site")])
+def test_a_status_that_may_be_the_role_is_named_in_a_warning(values):
+    text = listing("Status", *values)
+    assert f"even where “Status” says “{values[0]}”" in said(read(text))
+    assert list(read(text, role="status").sites.fixed) == [True, False]
+    assert not read(text, role="none").warnings
+
+
+def test_a_role_found_by_its_values_is_announced():
+    assert "“kind” tells fixed sites" in said(read(listing("kind", "fixed", "candidate")))
+
+
+def test_a_column_of_percentages_gives_the_weights_that_a_workbook_would():
+    reading = read(listing("share", "5%", '"12,345 %"', "100%"), weight="share")
+    assert list(reading.sites.weights) == pytest.approx([0.05, 0.12345, 1])
+    assert reading.sites.columns["share"][0] == "5%"
+    with pytest.raises(Question, match="row 2"):
+        read(listing("weight", "5%", "5"))

@@ -1,6 +1,7 @@
 """Every format gives the same sites as a clean CSV."""
 
 import gzip
+import io
 import json
 
 import geopandas
@@ -8,6 +9,7 @@ import pandas as pd
 import pyogrio
 import pytest
 import shapely
+import xlsxwriter
 
 from solver.errors import StandoffError
 from standoff.sites.options import Question
@@ -223,3 +225,41 @@ def test_gzip_and_open_files(tmp_path):
 def test_what_is_not_a_site_list_says_why(content, words):
     with pytest.raises(StandoffError, match=f"^sites.csv: .*{words}"):
         read(content)
+
+
+def workbook_with(change):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.add_worksheet("Notes").write_row(1, 0, [1, 2, 3, 4, 5])
+        sheet = book.add_worksheet("Towns & more")
+        for number, row in enumerate([HEADER, *ROWS]):
+            sheet.write_row(number, 0, row[:5])
+        change(book, sheet)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("form", "shown"),
+    [
+        ("00000", ["01067", "28001", "00000", "123456"]),
+        (r"00000\-000", ["00001-067", "00028-001", "00000-000", "00123-456"]),
+        ("0.00", [1067, 28001, 0, 123456]),
+    ],
+)
+def test_zeros_that_only_a_number_format_shows_are_kept(form, shown):
+    def pad(book, sheet):
+        sheet.write_column(1, 4, [1067, 28001, 0, 123456], book.add_format({"num_format": form}))
+        sheet.write_column(1, 3, [1, 2.5, 3, 4], book.add_format({"num_format": "00"}))
+
+    sites = read(workbook_with(pad), "towns.xlsx").sites
+    assert (list(sites.columns["code"]), list(sites.weights)) == (shown, [1, 2.5, 3, 4])
+
+
+def test_a_merged_label_serves_each_of_its_rows_but_a_merged_amount_does_not():
+    def merge(book, sheet):
+        sheet.merge_range("E2:E4", "District 9", book.add_format())
+        sheet.merge_range("D2:D3", "EUR 60", book.add_format())
+
+    sites = read(workbook_with(merge), "towns.xlsx", default_weight=0).sites
+    assert list(sites.columns["code"]) == [*["District 9"] * 3, "045"]
+    assert list(sites.weights) == [60, 0, 17, 1250]

@@ -240,3 +240,22 @@ def test_systems_are_found_by_name_or_code(query, code):
 def test_a_vague_or_wrong_system_is_asked_about(given):
     with pytest.raises(Question):
         parse_crs(given)
+
+
+def test_o_is_asked_about_when_the_letters_and_the_headers_disagree():
+    with pytest.raises(Question, match="marked O"):
+        read("Nome;Coordenadas\nÉvora;38.57 N 7.91 O\nBraga;41.55 N 8.42 W\n")
+
+
+def test_degrees_among_grid_references_are_listed_and_not_put_at_the_origin():
+    text = "name,GeoX,GeoY\nA,430100,433800\nB,-1.54,53.8\nC,431100,434800\nD,-1.55,53.7\n"
+    reading = read(text, crs=27700)
+    assert list(reading.sites.names) == ["A", "C"]
+    assert [s.row for s in reading.skipped if "looks like degrees" in s.reason] == [3, 5]
+
+
+@pytest.mark.parametrize("header", ["Huso", "EPSG", "UTM zone"])
+def test_a_column_that_names_several_systems_gets_a_warning(header):
+    text = f"name,x,y,{header}\nA,438500,4481000,30\nB,682000,4125000,"
+    assert "names several systems (“30” and “29”)" in said(read(text + "29", crs=25830))
+    assert not read(text + "30", crs=25830).warnings

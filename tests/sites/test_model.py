@@ -90,3 +90,10 @@ def test_picking_another_weight_keeps_the_old_ones_once(sites):
     assert list(changed.weights) == [1, 1, 1]
     assert list(changed.columns) == [*sites.columns, "earlier weight"]
     assert list(changed.numbers("earlier weight")) == [1, 2, 3]
+
+
+def test_a_stored_date_that_could_be_read_two_ways_is_refused():
+    data = Sites.build([1], [2]).to_json_data()
+    data["columns"] = [{"name": "opened", "type": "date", "values": ["01/02/2020"]}]
+    with pytest.raises(StandoffError, match="not like 2024-01-31"):
+        Sites.from_json_data(data)

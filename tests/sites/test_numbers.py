@@ -23,7 +23,7 @@ def test_written_forms(text, value):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,2,3", "12 34", "1.2.3", "inf", "5-10", "<5", "12%", "5k", "0x10"]
+    "text", ["1,2,3", "12 34", "1.2.3", "inf", "5-10", "<5", "12%%", "5k", "0x10"]
 )
 @pytest.mark.parametrize("before", [0, 500])
 def test_what_is_not_a_number_is_unreadable_in_short_and_long_columns(text, before):

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
@@ -54,6 +55,8 @@ def read_delimited(name: str, text: str, options: Options) -> Table:
     table.delimiter = delimiter
     table.decimal = "." if delimiter == "," else None
     _report_ragged(table, {header_row + 1 + i: n for i, n in lengths.items()}, width)
+    if len(body[0]) < body_lines:
+        _report_swallowed(table, delimiter, width)
     return table
 
 
@@ -199,6 +202,21 @@ def _report_ragged(table: Table, lengths: dict[int, int], width: int) -> None:
             f"{wording.count(len(short), 'row')} had fewer cells than the header ({listed(short)})."
         )
         table.warnings.append(Note(f"{text} The missing cells were taken to be the last ones."))
+
+
+def _report_swallowed(table: Table, delimiter: str, width: int) -> None:
+    """Two stray quotes make one valid cell of all the rows between them."""
+    mark = rf"\x{ord(delimiter):02x}"
+    whole_row = rf"\n(?:[^\n{mark}]*{mark}){{{min(max(width - 1, 2), 20)}}}"
+    suspect = np.full(len(table.rows), False)
+    for _, cells in table.cells.items():
+        suspect |= cells.str.contains(whole_row) & cells.str.contains(r"\n.*\d[.,]\d")
+    if suspect.any():
+        text = (
+            f"A cell in row {listed(table.rows[suspect])} holds lines that look like further rows, "
+            "and they gave no sites. If they should, remove the stray quote that starts it."
+        )
+        table.warnings.append(Note(text))
 
 
 def _unguard(cell: str) -> str:

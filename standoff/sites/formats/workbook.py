@@ -12,12 +12,15 @@ import python_calamine as calamine
 
 from solver.errors import StandoffError
 from standoff.sites import limits
+from standoff.sites.formats.padding import column_number, restore_zeros
 from standoff.sites.headers import match_name
 from standoff.sites.options import Options
 from standoff.sites.source import open_archive, read_member
 from standoff.sites.table import HEADER_SEARCH_ROWS, Table, find_header, grid_table
 
+Range = tuple[tuple[int, int], tuple[int, int]]
 _DAMAGED = "It is damaged, or is not a workbook. Save it again as xlsx or CSV."
+_LABEL = re.compile(r"\D+$|[^\W\d]{4}")  # words, and not an amount such as “EUR 1.200”
 # Record types of the xls format. Those of cells begin with a row and a column.
 _XLS_RUN_OF_CELLS, _XLS_DIMENSIONS, _XLS_END_OF_SHEET = 0x00BD, 0x0200, 0x000A
 _XLS_CELLS = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E, _XLS_RUN_OF_CELLS}
@@ -41,10 +44,12 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
                 continue
             limits.check_table(cells.end[0], cells.end[1] + 1)
             grid = cells.to_python(skip_empty_area=False)
+            if data.startswith(b"PK"):
+                restore_zeros(data, sheet.name, grid)
             header_row = options.header_row if chosen in (None, sheet.name) else None
             if len(sheets) > 1 and (header_row or 0) > len(grid):
                 header_row = None
-            tables.append(_sheet_table(sheet.name, grid, header_row))
+            tables.append(_sheet_table(sheet.name, grid, header_row, cells.merged_cell_ranges))
             tables[-1].hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
     except calamine.PasswordError as error:
         raise StandoffError("It is protected by a password. Save it without one.") from error
@@ -56,11 +61,25 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
     return tables
 
 
-def _sheet_table(name: str, grid: list[list[Any]], given: int | None) -> Table:
+def _sheet_table(
+    name: str, grid: list[list[Any]], given: int | None, merged: list[Range] | None
+) -> Table:
     top = grid[: max(HEADER_SEARCH_ROWS, given or 0)]
     header_row = find_header(top, given)
+    _spread_labels(grid, header_row, merged or [])
     body = [pd.Series(cells, dtype=object) for cells in zip(*grid[header_row:], strict=True)]
     return grid_table(name, top, header_row, body)
+
+
+def _spread_labels(grid: list[list[Any]], header_row: int, merged: list[Range]) -> None:
+    """A district merged down several rows is each row's. A merged number may be their sum."""
+    reached: dict[int, int] = {}  # Ranges that overlap, as no spreadsheet writes them, count once.
+    for (first, column), (last, _) in sorted(merged):
+        if reached.get(column, header_row) <= first < len(grid) and column < len(grid[first]):
+            label, reached[column] = grid[first][column], last + 1
+            if isinstance(label, str) and _LABEL.match(label):
+                for row in grid[first + 1 : last + 1]:
+                    row[column] = label
 
 
 def _check_xls_size(data: bytes) -> None:
@@ -104,11 +123,7 @@ def _check_zipped_size(data: bytes) -> None:
                 far_rows = _FAR_CELL_ROW.findall(content) + _FAR_ROW.findall(content)
                 rows = max((float(row) for row in set(far_rows)), default=1000)
                 limits.ROWS.check(rows)
-                limits.check_table(int(rows), max(map(_column_number, letters), default=1))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((char - 64) * 26**place for place, char in enumerate(letters[:8].upper()[::-1]))
+                limits.check_table(int(rows), max(map(column_number, letters), default=1))
 
 
 class _OdsExtent:
