@@ -6,6 +6,7 @@ The last line sets our whole command, imports included, against pandas' call alo
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import time
@@ -48,8 +49,11 @@ def best_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def python(*arguments: str) -> str:
+    # An installed package has its bytecode, so a checkout must be allowed to keep its own.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     command = [sys.executable, *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    done = subprocess.run(command, capture_output=True, text=True, check=True, env=environment)
+    return done.stdout
 
 
 def inspect(path: Path, rows: int) -> None:

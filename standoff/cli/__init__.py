@@ -1,6 +1,8 @@
 """The `standoff` command. Each subcommand is a module with `add_parser` and `run`."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -44,6 +46,8 @@ class _ShowVersion(argparse.Action):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
+    if argv is None:
+        atexit.register(gc.freeze)  # Looking for garbage on the way out only delays the prompt.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -97,12 +97,17 @@ def input_files(args: argparse.Namespace) -> list[Path]:
 
 def saved_scenario(name: str) -> "Scenario | None":
     """The scenario file or example of this name; None for anything else, such as a site list."""
-    from standoff import examples, scenario_file
-
-    path = Path(name)
     if name.startswith(EXAMPLE_PREFIX):
+        from standoff import examples
+
         return examples.load(name.removeprefix(EXAMPLE_PREFIX))
-    if path.name.endswith(scenario_file.SUFFIX) or scenario_file.is_scenario(_start_of(path)):
+    path = Path(name)
+    start = _start_of(path)
+    if path.suffix != ".json" and b"{" not in start:
+        return None  # Most site lists need not wait for the scenario's modules to load.
+    from standoff import scenario_file
+
+    if path.name.endswith(scenario_file.SUFFIX) or scenario_file.is_scenario(start):
         return scenario_file.load_scenario(path)
     return None
 

@@ -91,8 +91,9 @@ def _matches(text: pa.Array, pattern: str) -> NDArray[np.bool_]:
 
 
 def _to_floats(text: pa.Array) -> NDArray[np.float64]:
-    values = pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
-    return np.where(np.isfinite(values), values, np.nan)
+    values: NDArray[np.float64] = pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+    infinite = np.isinf(values)
+    return np.where(infinite, np.nan, values) if infinite.any() else values
 
 
 def _parse_text(text: pa.Array) -> Numbers:
@@ -106,10 +107,11 @@ def _parse_plain(text: pa.Array) -> Numbers | None:
     if start.doubtful is not None or start.unreadable.any():
         return None
     # A stray comma fails the cast below, but a stray point would pass for a decimal mark.
-    if start.mark != "." and _flags(pc.match_substring(text, ".")).any():
+    pieces = getattr(text, "chunks", [text])
+    if start.mark != "." and any(b"." in _bytes_of(piece) for piece in pieces):
         return None
     if start.mark == ",":
-        text = pc.replace_substring(text, ",", ".")
+        text = pa.chunked_array(map(_with_points, pieces), text.type)
     with contextlib.suppress(pa.ArrowInvalid):
         values, blank = _to_floats(text), _flags(text.is_null())
         if not (np.isnan(values) & ~blank).any():
@@ -118,6 +120,16 @@ def _parse_plain(text: pa.Array) -> Numbers | None:
         blank = _flags(pc.is_in(pc.ascii_lower(text), pa.array([*BLANK_WORDS, None], text.type)))
         return Numbers(_to_floats(pc.if_else(blank, None, text)), blank, start.mark)
     return None
+
+
+def _bytes_of(text: pa.Array) -> bytes:
+    """The cells end to end, which are far quicker to search or change than one by one."""
+    return bytes(text.buffers()[2] or b"")
+
+
+def _with_points(text: pa.Array) -> pa.Array:
+    buffers = [*text.buffers()[:2], pa.py_buffer(_bytes_of(text).replace(b",", b"."))]
+    return pa.Array.from_buffers(text.type, len(text), buffers, offset=text.offset)
 
 
 def _parse_formatted(text: pa.Array) -> Numbers:

@@ -85,3 +85,10 @@ def test_three_decimals_are_degrees_but_thousands_in_a_grid():
     assert read("lat;lon\n37,125;-5,250\n").sites.lon[0] == -5.25
     grid = read("X;Y\n725.123;4.372.456\n", crs=25830).sites
     assert grid == read("X;Y\n725123;4372456\n", crs=25830).sites
+
+
+def test_a_long_column_of_decimal_commas_is_read_from_any_slice_or_pieces():
+    piece = pd.Series([None, *(f"{whole},5" for whole in range(300))], dtype="str")
+    numbers = parse_numbers(pd.concat([piece[7:], piece]))
+    halves = np.arange(300) + 0.5
+    np.testing.assert_array_equal(numbers.values, [*halves[6:], np.nan, *halves])
