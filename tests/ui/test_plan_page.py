@@ -79,3 +79,17 @@ def test_every_tab_copes_with_bare_scenarios(page, tab):
     for sites in (Sites.build(), one, one.replace(fixed=True), one.replace(weights=0, costs=0)):
         page.session_state["details"] = tab
         assert not show(page, Scenario(sites)).error
+
+
+def test_advanced_settings_reach_the_scenario_and_the_solver(page):
+    def run():
+        page.session_state["details"] = "Advanced"  # AppTest does not keep the open tab
+        return page.run()
+
+    run().selectbox("method").set_value("milp-dual")
+    run().selectbox("backend").set_value("highs")
+    run().number_input("gap").set_value(0.7)
+    run()
+    scenario = scenario_of(page)
+    assert (scenario.method, scenario.backend, scenario.gap) == ("milp-dual", "highs", 0.007)
+    assert any("Solved by milp-dual" in caption.value for caption in page.caption)

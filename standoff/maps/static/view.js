@@ -38,7 +38,8 @@ Standoff.View = class {
     map.on("mouseout movestart", () => this.tip.remove());
     map.on("moveend", () => this.onMoved());
     new ResizeObserver(() => this.onResize()).observe(map.getContainer());
-    Standoff.addBackdrop(map, backdrop).then(() => { this.hasBackdrop = true; });
+    // Leaving the page cuts the fetch short, and the sites are drawn without it in any case.
+    Standoff.addBackdrop(map, backdrop).then(() => { this.hasBackdrop = true; }, console.warn);
   }
 
   // Tiles that cannot be fetched stay invisible, so the backdrop shows through.

@@ -3,6 +3,7 @@
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -40,25 +41,20 @@ def advanced_panel(scenario: Scenario, plan: Plan | None) -> None:
 
 
 def _solver_settings(scenario: Scenario, fitting: tuple[str, ...]) -> None:
-    bound(
-        st.selectbox,
-        "Method",
-        scenario.method,
-        lambda method: change("the method", method=method),
-        key="method",
-        options=METHODS,
-        help="All are exact, and **auto** is the fastest. The others are the published ones, for "
-        f"comparison. These fit the present scenario: {', '.join(fitting)}.",
+    def setting(widget: Any, label: str, field: str, hint: str, **options: Any) -> None:
+        def apply(value: object) -> None:
+            change(f"the {field.replace('_', ' ')}", **{field: value})
+
+        bound(widget, label, getattr(scenario, field), apply, key=field, help=hint, **options)
+
+    hint = (
+        "All are exact, and **auto** is the fastest. The others are the published ones, for "
+        f"comparison. These fit the present scenario: {', '.join(fitting)}."
     )
-    bound(
-        st.selectbox,
-        "Back end",
-        scenario.backend,
-        lambda backend: change("the back end", backend=backend),
-        key="backend",
-        options=list(BACKENDS),
-        format_func=BACKENDS.__getitem__,
-        help="The program that solves the integer models.",
+    setting(st.selectbox, "Method", "method", hint, options=METHODS)
+    hint = "The program that solves the integer models."
+    setting(
+        st.selectbox, "Back end", "backend", hint, options=list(BACKENDS), format_func=BACKENDS.get
     )
     bound(
         st.number_input,
@@ -71,18 +67,16 @@ def _solver_settings(scenario: Scenario, fitting: tuple[str, ...]) -> None:
         format=NUMBER_FORMAT,
         help="Stop once the plan is proved to be this close to the best possible.",
     )
-    bound(
+    setting(
         st.number_input,
         "Time limit (s)",
-        scenario.time_limit,
-        lambda seconds: change("the time limit", time_limit=seconds),
-        key="time-limit",
+        "time_limit",
+        "When it is up, you get the best plan so far and how far off it can be at most.",
         min_value=0.0,
         step=5.0,
         format=NUMBER_FORMAT,
         value=None,  # lets the box be emptied
         placeholder="No limit",
-        help="When it is up, you get the best plan so far and how far off it can be at most.",
     )
 
 
