@@ -56,7 +56,11 @@ class Cells:
         # Portals with semicolons often write coordinates with a point, and thousands too.
         unsure = mark == "." and self.table.delimiter == ";"
         marked = numbers.doubtful | np.isnan(numbers.values) | (numbers.values == 0)
-        if not mark or (unsure and numbers.dotted[first] and not marked.all()):
+        as_decimals = as_text(cells[numbers.doubtful & (numbers.dotted == (mark == "."))])
+        # No number format writes 950 beside a decimal 1.200, and few prices have three decimals.
+        like_thousands = as_decimals.str.contains(r"[.,]\d\d0|[^\d.,+-]").any()
+        suspect = like_thousands or (unsure and numbers.dotted[first])
+        if not mark or (suspect and not marked.all()):
             small = numbers.values[first]
             row = self.table.rows[cells.index[first]]
             cause = f"{where} (row {row}) may be {small:g} or {small * 1000:.0f}."

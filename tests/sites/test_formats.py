@@ -263,3 +263,9 @@ def test_a_merged_label_serves_each_of_its_rows_but_a_merged_amount_does_not():
     sites = read(workbook_with(merge), "towns.xlsx", default_weight=0).sites
     assert list(sites.columns["code"]) == [*["District 9"] * 3, "045"]
     assert list(sites.weights) == [60, 0, 17, 1250]
+
+
+@pytest.mark.parametrize("layer", ["sites (2)", "Lieux d'accueil", 'a "b", c & d — e'])
+def test_a_geopackage_layer_may_have_any_name(tmp_path, layer):
+    making.towns_layer().to_file(tmp_path / "towns.gpkg", layer=layer)
+    assert_clean(read_sites(tmp_path / "towns.gpkg").sites)

@@ -205,6 +205,7 @@ def test_a_coordinate_system_cannot_name_a_grid_file(tmp_path):
     ("change", "words"),
     [
         ("CREATE VIRTUAL TABLE v USING VirtualText(''other.csv'')", "virtual table"),
+        ('CREATE VIRTUAL TABLE "v" USING fts5(a) --" USING rtree(id)', "virtual table"),
         ("ALTER TABLE sites RENAME TO t; CREATE VIEW sites AS SELECT * FROM t", "are not run"),
     ],
 )

@@ -92,3 +92,13 @@ def test_a_long_column_of_decimal_commas_is_read_from_any_slice_or_pieces():
     numbers = parse_numbers(pd.concat([piece[7:], piece]))
     halves = np.arange(300) + 0.5
     np.testing.assert_array_equal(numbers.values, [*halves[6:], np.nan, *halves])
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+@pytest.mark.parametrize("cost", ["1.200", "1.234 €"])
+def test_points_in_the_coordinates_do_not_settle_an_amount_that_looks_grouped(delimiter, cost):
+    text = f"lat,lon,cost\n37.1234,-5.2345,{cost}\n37.2345,-5.3456,950\n".replace(",", delimiter)
+    with pytest.raises(Question, match=r"may be 1\.2"):
+        read(text)
+    assert read(text, decimal=",").sites.costs[0] > 1000
+    assert read(text.replace(cost, "1.125")).sites.costs[0] == 1.125

@@ -29,6 +29,9 @@ from standoff.sites.text import decode, detect_encoding
 
 _DAMAGED = "It is damaged or cut short. Export it again."
 _SHAPE_SIGNATURE = b"\x00\x00\x27\x0a"
+_SPATIAL_INDEX = re.compile(
+    r"""CREATE VIRTUAL TABLE (?:\w+|(?:"[^"]*")+|(?:'[^']*')+) USING rtree ?\([\w, "]+\)""", re.I
+)
 _POINT_SHAPES = (1, 11, 21)
 # The code pages that a .dbf can name in its header. The Windows default says nothing reliable.
 _DBF_CODE_PAGES = {0x01: "cp437", 0x02: "cp850", 0x13: "cp932", 0x4D: "gbk", 0x4E: "cp949"}
@@ -93,9 +96,7 @@ def _stored_layers(path: Path) -> tuple[list[str], list[str]]:
             schema = database.execute("SELECT name, type, sql, rootpage FROM sqlite_master")
             kinds = {}
             for name, kind, sql, page in schema.fetchall():
-                index = re.fullmatch(
-                    r'CREATE VIRTUAL TABLE [\w" .-]+ USING rtree\([\w, ]+\)', sql or ""
-                )
+                index = _SPATIAL_INDEX.fullmatch(sql or "")
                 system_view = kind == "view" and name.lower().startswith(("gpkg", "rtree"))
                 if (kind == "table" and not page and not index) or system_view:
                     raise StandoffError(
