@@ -30,8 +30,9 @@ _IS_IDLE = """([quiet, progressToo]) => {
         || !document.querySelector('[data-testid="stElementContainer"]')
         || document.querySelector('[data-testid="stSkeleton"]')
         || (progressToo && document.querySelector('[class*="st-key-job-"]'));
-    if (busy || !window.busyAt) window.busyAt = performance.now();
-    return performance.now() - window.busyAt > quiet;
+    // Counted in looks, not by the clock: a browser that got no processor time has not been quiet.
+    window.quietLooks = busy ? 0 : window.quietLooks + 1;
+    return window.quietLooks > quiet;
 }"""
 
 
@@ -143,8 +144,8 @@ class App:
 
     def wait_idle(self, *, jobs: bool = True) -> None:
         """Wait until the page has run and, unless `jobs` is false, shows no progress bar."""
-        self.page.evaluate("window.busyAt = null")
-        self.page.wait_for_function(_IS_IDLE, arg=[500, jobs], polling=25)
+        self.page.evaluate("window.quietLooks = 0")
+        self.page.wait_for_function(_IS_IDLE, arg=[18, jobs], polling=25)
         faults = self.page.get_by_test_id("stException").all_inner_texts()
         assert not faults, faults[0]
 

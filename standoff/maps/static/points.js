@@ -96,7 +96,7 @@ Standoff.Points = L.Layer.extend({
       .sort((a, b) => rank(b) - rank(a));
     const taken = wanted.map((p) => [p.x - p.radius, p.y - p.radius, p.x + p.radius, p.y + p.radius]);
     const isFree = (a) =>
-      a[0] > 0 && a[2] < size.x &&
+      a[0] > 6 && a[2] < size.x - 6 &&
       !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);
     const font = '600 11px "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
     Object.assign(pen, { globalAlpha: 1, font, textBaseline: "middle" });
