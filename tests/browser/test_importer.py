@@ -93,9 +93,10 @@ def test_a_failed_import_changes_nothing_and_pasted_rows_are_swapped_and_added(a
     dialog(app).locator("textarea").first.fill("name\tlat\tlon\nTurned\t-5,25\t37,125")
     app.press("Preview")
     tick(app, "Add to them")
-    assert "if their axes were swapped" in words(app)
+    warning = dialog(app).get_by_text("if their axes were swapped")
+    warning.wait_for()
     app.press("Swap latitude and longitude")
-    assert "if their axes were swapped" not in words(app)
+    warning.wait_for(state="detached")
     app.press("Import")
     assert current_sites(app, tmp_path) == before.add(-5.25, 37.125, name="Turned")
 
