@@ -1,4 +1,4 @@
-"""The LP over a core's rows. HiGHS only suggests multipliers: each bound is worked out here."""
+"""Bounds for a core's nodes. The LP only suggests multipliers: each bound is worked out here."""
 
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple
@@ -7,14 +7,16 @@ import numpy as np
 
 from solver.arrays import Floats, Indices, Mask
 from solver.auto.core import Core
+from solver.auto.programme import Programme
 from solver.auto.rows import RULE, Rows
-from solver.highs import add_columns, add_rows, new_programme
+from solver.search import Search
 
 # A row that has not mattered in this many solves is dropped, once there are enough such rows.
 IDLE_SOLVES = 12
 IDLE_ROWS = 12
-# The LP starts with this many sites, and takes in others only when they would improve it.
-FIRST_COLUMNS = 120
+# The LP starts with few sites and takes in those that would improve it. HiGHS does not heed its
+# time limit on very wide LPs, so past the larger number the least doubtful sites leave again.
+FIRST_COLUMNS, MOST_COLUMNS = 120, 4000
 
 
 class Branch(NamedTuple):
@@ -40,46 +42,31 @@ class Relaxed(NamedTuple):
 
 
 class Relaxation:
-    """The LP's columns are the levels of the parts, then the sites in `_columns`."""
-
-    def __init__(self, rows: Rows, favour: Floats) -> None:
-        """`favour` ranks the sites by how likely they are to open."""
+    def __init__(self, rows: Rows, favour: Floats, plan: Mask) -> None:
+        """`favour` is positive for sites that are likely to open, and `plan` is a good one."""
         self.rows = rows
-        count = len(rows.core.free)
-        # Levels are measured from the first cuts and in units of a site's gain.
-        first = slice(rows.permanent - rows.parts, rows.permanent)
-        self._origins = np.append(rows.constants[first], 0.0)
-        self._unit = float(rows.amounts[first].sum()) / count or 1.0
-        free = np.full(rows.parts, np.inf)
-        self._programme = new_programme(np.full(rows.parts, -1.0), -free, free)
-        self._programme.setOptionValue("simplex_scale_strategy", 0)
         self._idle = np.empty(0, dtype=np.intp)
         self._branch_rows: dict[Hashable, int] = {}
-        self._opened, self._allowed = np.zeros(count, dtype=bool), np.ones(count, dtype=bool)
-        self._columns, self._absent = np.empty(0, dtype=np.intp), np.ones(count, dtype=bool)
-        self._take_in(_best(favour, FIRST_COLUMNS + 2 * int((favour > 0).sum())))
+        self._opened, self._allowed = np.zeros_like(plan), np.ones_like(plan)
+        wanted = FIRST_COLUMNS + 2 * int((favour > 0).sum())
+        if wanted <= MOST_COLUMNS:
+            self._programme = Programme(rows, np.zeros_like(plan))
+            self._programme.take_in(_best(favour, wanted))
+        else:
+            self._programme = Programme(rows, plan.copy())
+            self._programme.take_in(_best(-np.abs(favour), MOST_COLUMNS // 4))
 
     def change_budget(self, core: Core) -> None:
-        self._send_new_rows()
         self.rows.change_budget(core)
-        self._programme.changeRowBounds(0, -self.rows.constants[0], np.inf)
+        self._programme.refresh_limits()
         self._idle += IDLE_SOLVES // 3
 
     def restrict(self, opened: Mask, allowed: Mask, branches: Mapping[Hashable, Branch]) -> None:
         """Move to a node: sites that must and may be open, and limits on numbers of sites."""
         rows = self.rows
-        changed = ((opened != self._opened) | (allowed != self._allowed))[self._columns].nonzero()[
-            0
-        ]
-        self._opened, self._allowed, sites = opened, allowed, self._columns[changed]
-        self._programme.changeColsBounds(
-            len(sites),
-            (changed + rows.parts).astype(np.int32),
-            opened[sites] * 1.0,
-            allowed[sites] * 1.0,
-        )
-        self._take_in(np.flatnonzero(opened & self._absent))
-        self._send_new_rows()
+        self._opened, self._allowed = opened, allowed
+        self._programme.restrict(opened, allowed)
+        self._catch_up()
         caps = [b.number for b in branches.values() if b.sign < 0 and len(b.members) == len(opened)]
         rows.most_sites_here = min([rows.most_sites, *caps])
         stale = self._idle > IDLE_SOLVES
@@ -97,37 +84,37 @@ class Relaxation:
                 self._branch_rows[key] = len(rows)
                 rows.add_rules(np.array([-1.0 * sign * number]), amounts)
 
-    def solve(self, cutoff: float, seconds: float) -> Relaxed | None:
+    def solve(self, search: Search) -> Relaxed | None:
         """None when the node provably holds no plan."""
-        self._send_new_rows()
-        programme, parts = self._programme, self.rows.parts
-        programme.setOptionValue("time_limit", programme.getRunTime() + seconds)
-        failures = 0
+        self._catch_up()
+        programme, failures, thinned_at = self._programme, 0, -np.inf
         while failures < 2:
-            programme.run()
-            status = programme.getModelStatus().name
+            status = programme.run(search.remaining)
             if status == "kOptimal":
-                solution = programme.getSolution()
-                values, shares = np.array(solution.col_value), np.zeros(len(self._opened))
-                shares[self._columns] = values[parts:].clip(0, 1)
-                levels = values[:parts] * self._unit + self._origins[:-1]
-                relaxed = self._priced(shares, levels, np.maximum(solution.row_dual, 0.0))
-                if relaxed.bound > cutoff and self._take_in_helpful(relaxed.margins / self._unit):
-                    continue
-                self._idle = np.where(relaxed.multipliers > 0, 0, self._idle + 1)
-                return relaxed
+                relaxed = self._priced(*programme.solution())
+                helpful = self._helpful(relaxed.margins / programme.unit)
+                if relaxed.bound <= search.cutoff or not len(helpful) or search.interrupted:
+                    self._idle = np.where(relaxed.multipliers > 0, 0, self._idle + 1)
+                    return relaxed
+                # Thinning only after a gain keeps the same sites from coming and going for ever.
+                if len(programme.columns) > MOST_COLUMNS and relaxed.levels.sum() > thinned_at:
+                    thinned_at = relaxed.levels.sum() * (1 + 1e-12)
+                    doubts = -np.abs(relaxed.margins[programme.columns])
+                    programme.keep_only(_best(doubts, MOST_COLUMNS // 4), relaxed.shares)
+                programme.take_in(helpful)
+                continue
             if status == "kInfeasible":
-                ray = np.maximum(programme.getDualRay()[2], 0) * (self.rows.part == RULE)
-                most, margins = self._lagrangian(ray)
+                most, margins = self._lagrangian(programme.ray() * (self.rows.part == RULE))
                 if most < 0:
                     return None
-                if self._take_in_helpful(margins):
+                if len(helpful := self._helpful(margins)) and not search.interrupted:
+                    programme.take_in(helpful)
                     continue
-            failures += 2 if status == "kTimeLimit" else 1
-            programme.clearSolver()
+            failures += 2 if search.interrupted else 1
+            programme.forget_basis()
         # With no help from the LP, any one cut for each part still gives a true bound.
         shares = (self._opened * 1.0 + self._allowed) / 2
-        return self._priced(shares, np.full(parts, -np.inf), np.zeros(len(self.rows)))
+        return self._priced(shares, np.full(self.rows.parts, -np.inf), np.zeros(len(self.rows)))
 
     def _priced(self, shares: Floats, levels: Floats, multipliers: Floats) -> Relaxed:
         """Scale the multipliers so that those of each part's cuts add up to 1."""
@@ -135,7 +122,7 @@ class Relaxation:
         sums = np.bincount(part + 1, multipliers, self.rows.parts + 1)
         for lacking in np.flatnonzero(sums[1:] <= 0):
             multipliers[np.flatnonzero(part == lacking)[-1]] = sums[lacking + 1] = 1.0
-        sums[0] = 1 / self._unit
+        sums[0] = 1 / self._programme.unit
         multipliers = multipliers / sums[part + 1]
         return Relaxed(shares, levels, *self._lagrangian(multipliers), multipliers)
 
@@ -149,42 +136,22 @@ class Relaxation:
         size = mix @ (np.abs(constants) + np.abs(amounts @ self._allowed))
         return float(mix @ constants + margins @ best + 2e-15 * size), margins
 
-    def _take_in_helpful(self, margins: Floats) -> bool:
-        helpful = np.flatnonzero(self._absent & self._allowed & (margins > 1e-10))
-        self._take_in(helpful[_best(margins[helpful], 40 + len(self._columns) // 8)])
-        return bool(len(helpful))
+    def _helpful(self, margins: Floats) -> Indices:
+        """The free sites outside the LP that would gain most from leaving their resting state."""
+        programme = self._programme
+        gains = np.where(programme.resting, -margins, margins)
+        sites = np.flatnonzero(programme.absent & self._allowed & ~self._opened & (gains > 1e-10))
+        count = min(40 + len(sites) // 8, 40 + len(programme.columns), MOST_COLUMNS)
+        return sites[_best(gains[sites], count)]
 
-    def _take_in(self, sites: Indices) -> None:
-        if len(sites):
-            matrix = self._scaled(slice(0, len(self._idle)), sites)
-            add_columns(
-                self._programme, matrix, self._opened[sites] * 1.0, self._allowed[sites] * 1.0
-            )
-            self._columns, self._absent[sites] = np.concatenate([self._columns, sites]), False
-
-    def _send_new_rows(self) -> None:
-        rows, new = self.rows, slice(len(self._idle), None)
-        if len(part := rows.part[new]):
-            levels = -1.0 * (part[:, None] == np.arange(rows.parts))
-            lower = (self._origins[part] - rows.constants[new]) / np.where(
-                part == RULE, 1, self._unit
-            )
-            add_rows(
-                self._programme,
-                np.hstack([levels, self._scaled(new, self._columns)]),
-                lower.clip(-1e15, 1e15),
-                np.full(len(part), np.inf),
-            )
-            self._idle = np.concatenate([self._idle, np.zeros(len(part), dtype=np.intp)])
-
-    def _scaled(self, rows: slice, sites: Indices) -> Floats:
-        units = np.where(self.rows.part[rows] == RULE, 1.0, self._unit)
-        # HiGHS refuses huge numbers. Blunting them here costs guidance, never correctness.
-        return np.minimum(self.rows.amounts[rows].take(sites, axis=1) / units[:, None], 1e12)
+    def _catch_up(self) -> None:
+        if new := len(self.rows) - len(self._idle):
+            self._programme.send_new_rows()
+            self._idle = np.concatenate([self._idle, np.zeros(new, dtype=np.intp)])
 
     def _drop(self, stale: Mask) -> None:
-        dropped, kept = np.flatnonzero(stale), np.flatnonzero(~stale)
-        self._programme.deleteRows(len(dropped), dropped.astype(np.int32))
+        kept = np.flatnonzero(~stale)
+        self._programme.drop_rows(np.flatnonzero(stale))
         self.rows.keep(kept)
         self._idle = self._idle[kept]
         self._branch_rows = {

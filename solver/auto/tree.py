@@ -47,7 +47,9 @@ class Tree:
         self.rows = Rows(core, places)
         _, gains = core.cut(places[-1])
         price = fractional(gains, core.costs, core.budget).price
-        self.relaxation = Relaxation(self.rows, gains - price * core.costs)
+        assert search.best is not None
+        plan = np.isin(core.free, search.best.chosen, kind="table")
+        self.relaxation = Relaxation(self.rows, gains - price * core.costs, plan)
         self._begin(search, nodes)
 
     def start_over(self, search: Search, core: Core) -> None:
@@ -141,7 +143,7 @@ class Tree:
         """Solve the node's LP, adding cuts for as long as they are worth their time."""
         search, rows = self.search, self.rows
         for done in range(1, MAX_CUT_ROUNDS + 1):
-            relaxed = self.relaxation.solve(search.cutoff, search.remaining)
+            relaxed = self.relaxation.solve(search)
             if relaxed is None or relaxed.bound <= search.cutoff or search.interrupted:
                 break
             if done % ROUNDS_PER_ROUNDING == 0:

@@ -8,11 +8,13 @@ import math
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Indices
 from solver.follower.metrics import Metric
 from solver.follower.response import PRECISION, Response
 
-FAN_OUT = 12
+FAN_OUT = 4
+# Boxes are not worth a test of their own until probes × sites reach this.
+WORTH_PRUNING = 1500
 MAX_SPLITS = 60
 
 
@@ -20,10 +22,12 @@ class Boundary:
     """The (n, E) edges of an area in a follower's frame, with boxes around runs of them."""
 
     def __init__(self, starts: Floats, ends: Floats, *, has_interior: bool) -> None:
+        if not has_interior:
+            starts = ends = starts[:, _in_strips(starts)]
         self.starts, self.ends, self.has_interior = starts, ends, has_interior
-        self._levels: list[tuple[Floats, Floats, Floats]] = []
         low, high, run = np.minimum(starts, ends), np.maximum(starts, ends), 1
-        while low.shape[1] > 4 * FAN_OUT:
+        self._levels = [(starts, low - starts, high - starts)]
+        while low.shape[1] > FAN_OUT**2:
             firsts = np.arange(0, low.shape[1], FAN_OUT)
             low = np.minimum.reduceat(low, firsts, axis=1)
             high = np.maximum.reduceat(high, firsts, axis=1)
@@ -51,13 +55,14 @@ class Boundary:
                 point, value = points[:, least], float(costs[least])
             return costs, slopes
 
-        alive = np.arange(4 * FAN_OUT)
+        alive = np.arange(FAN_OUT)
         for probes, low, high in self._levels:
+            alive = (alive[:, None] * FAN_OUT + np.arange(FAN_OUT)).ravel()
             alive = alive[alive < probes.shape[1]]
-            costs, slopes = probe(probes[:, alive])
-            drops = np.minimum(slopes * low[:, alive], slopes * high[:, alive]).sum(axis=0)
-            alive = (alive[costs + drops < value, None] * FAN_OUT + np.arange(FAN_OUT)).ravel()
-        alive = alive[alive < self.starts.shape[1]]
+            if len(alive) * (len(weights) + 10) >= WORTH_PRUNING:
+                costs, slopes = probe(probes[:, alive])
+                drops = np.minimum(slopes * low[:, alive], slopes * high[:, alive]).sum(axis=0)
+                alive = alive[costs + drops < value]
         starts, ends = self.starts[:, alive], self.ends[:, alive]
         if not self.has_interior:
             probe(starts)
@@ -86,3 +91,11 @@ class Boundary:
                 grid[..., :-1][:, dips][:, hopeful, None] + spans[:, dips][:, hopeful, None] * cuts
             )
         return Response(point, value, max(min(lower, value), 0.0))
+
+
+def _in_strips(points: Floats) -> Indices:
+    """An order that keeps neighbours together, so that the boxes around runs are small."""
+    strips = points[0].argsort().argsort() // FAN_OUT ** round(
+        math.log(points.shape[1], FAN_OUT) / 2
+    )
+    return np.lexsort((points[-1], strips))

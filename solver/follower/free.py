@@ -9,6 +9,7 @@ from solver.descent import ellipsoid
 from solver.follower.metrics import Metric, Polygon, Polytope, Rectilinear, Smooth
 from solver.follower.polyhedral import best_crossing, medians, working_set
 from solver.follower.response import PRECISION, Response
+from solver.follower.rounded_off import by_stages
 from solver.follower.smooth import newton, planar_euclidean
 
 # Up to this many sites × kinks, trying every crossing is quicker than an LP.
@@ -41,13 +42,15 @@ def settle(metric: Metric, sites: Floats, weights: Floats, near: Floats | None) 
             answer = planar_euclidean(sites, weights, start)
         if not answer.is_precise:
             answer = newton(metric, sites, weights, answer.point)
+        if not answer.is_precise and len(sites) > 2:
+            answer = by_stages(metric, sites, weights, answer)
     if not answer.is_precise:
         answer = _by_ellipsoid(metric, sites, weights, answer)
     return answer._replace(point=answer.point + origin)
 
 
 def _by_ellipsoid(metric: Metric, sites: Floats, weights: Floats, known: Response) -> Response:
-    """The last resort, for exponents near 1 or very high and for extreme ranges of weight."""
+    """The last resort. It is quick enough in the plane, but slow in many dimensions."""
     # A point further off than 2 × cost / total weight costs more, by the triangle inequality.
     widest = math.hypot(*(metric.dual(axis) for axis in np.eye(len(sites))))
     radius = 2.001 * widest * known.value / float(weights.sum())

@@ -7,6 +7,8 @@ from solver.follower.metrics import Metric
 
 # How near, relatively, an iterative follower brings its value and its lower bound.
 PRECISION = 1e-11
+# The last steps gain less than a long sum of doubles can show, and must still be taken.
+SUM_NOISE = 1e-13
 
 
 class Response(NamedTuple):
@@ -18,7 +20,7 @@ class Response(NamedTuple):
 
     @property
     def is_precise(self) -> bool:
-        return self.value - self.lower <= 10 * PRECISION * self.value
+        return self.value - self.lower <= 50 * PRECISION * self.value
 
 
 def dual_bound(

@@ -6,11 +6,12 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.follower.metrics import Smooth
-from solver.follower.response import PRECISION, Response, dual_bound
+from solver.follower.response import PRECISION, SUM_NOISE, Response, dual_bound
 from solver.norms import conjugate
 
 MAX_STEPS = 40
-MAX_HALVINGS = 25
+MAX_SHORTENINGS = 25
+MAX_SHORT_STEPS = 5
 
 
 def planar_euclidean(sites: Floats, weights: Floats, start: Floats) -> Response:
@@ -25,7 +26,7 @@ def planar_euclidean(sites: Floats, weights: Floats, start: Floats) -> Response:
         steps = point - places
         lengths = np.abs(steps)
         cost = float(lengths @ weights)
-        if cost > value * (1 + 1e-15):
+        if cost > value * (1 + SUM_NOISE):
             break
         best, value = point, cost
         if not lengths.all():
@@ -47,10 +48,11 @@ def newton(metric: Smooth, sites: Floats, weights: Floats, start: Floats) -> Res
     lengths, slopes = metric.slopes(point[:, None] - sites)
     value = float(lengths @ weights)
     tested: set[int] = set()
+    short_steps = 0
     for _ in range(MAX_STEPS):
         slope = slopes @ weights
         lower = max(lower, dual_bound(metric, sites, weights, point, value, slope))
-        if value - lower <= PRECISION * value:
+        if value - lower <= PRECISION * value or short_steps > MAX_SHORT_STEPS:
             break
         stiffness = weights / np.maximum(lengths, 1e-30 * value / weights.max())
         nearest = int(stiffness.argmax())
@@ -67,11 +69,12 @@ def newton(metric: Smooth, sites: Floats, weights: Floats, start: Floats) -> Res
             step = _newton_step(metric.p, slopes, stiffness, slope)
             # On a line of sites the cost is flat between them, and the full step has no end.
             step *= min(1.0, float(lengths.max()) / max(float(np.abs(step).max()), 1e-300))
-        for _ in range(MAX_HALVINGS):
+        for shortened in range(MAX_SHORTENINGS):
             lengths, slopes = metric.slopes((point + step)[:, None] - sites)
             new_value = float(lengths @ weights)
-            if new_value <= value * (1 + 1e-15):
+            if new_value <= value * (1 + SUM_NOISE):
                 point, value = point + step, new_value
+                short_steps += shortened > 0
                 break
             step = step / 3
         else:

@@ -90,3 +90,15 @@ def test_a_long_ragged_shore_is_searched_whole(kind):
     norm = oracle.random_norm(rng, kind)
     problem, result = everyone_open(rng.normal(size=(9, 2)) * 3, np.ones(9), norm, area)
     assert result.objective == pytest.approx(oracle.score(problem, range(9)), rel=1e-8)
+
+
+@pytest.mark.parametrize("p", [1.001, 1.1, 1000])
+def test_extreme_exponents_in_many_dimensions_need_no_last_resort(p, monkeypatch):
+    monkeypatch.delattr("solver.follower.free.ellipsoid")
+    rng = np.random.default_rng(0)
+    problem, result = everyone_open(rng.normal(size=(200, 12)), rng.uniform(size=200), Norm.lp(p))
+    nearby = [
+        cost_at(problem, result.followers[0] + step) for step in rng.normal(size=(50, 12)) / 1e4
+    ]
+    assert result.objective == pytest.approx(cost_at(problem, result.followers[0]), rel=1e-9)
+    assert result.objective <= min(nearby)

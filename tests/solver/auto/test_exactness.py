@@ -1,5 +1,8 @@
 """`auto` finds what enumeration finds, for every norm and rule, by listing and by branching."""
 
+import hashlib
+import pickle
+
 import numpy as np
 import pytest
 
@@ -8,10 +11,12 @@ from solver.auto import relaxation, run, tree
 from tests import oracle
 
 
-@pytest.fixture(params=["as shipped", "branching only"])
+@pytest.fixture(params=["as shipped", "branching only", "narrow LP"])
 def tuning(request, monkeypatch):
-    """Small problems are listed at the root, so the second run forces the rest of the search."""
-    if request.param == "branching only":
+    """Small problems are listed at the root, so the other runs force the rest of the search."""
+    if request.param == "narrow LP":
+        monkeypatch.setattr(relaxation, "MOST_COLUMNS", 4)
+    if request.param != "as shipped":
         monkeypatch.setattr(tree, "FIRST_LISTING", 1)
         monkeypatch.setattr(tree, "LISTING_GROWTH", 0)
         monkeypatch.setattr(relaxation, "FIRST_COLUMNS", 1)
@@ -28,8 +33,19 @@ def assert_is_optimum(problem, solution, best):
     assert solution.gap <= 1e-6
 
 
+_OPTIMA = {}
+
+
+def known_optimum(problem):
+    """The oracle is the slow part, so each tuning reuses its answer to the same problem."""
+    key = hashlib.sha256(pickle.dumps(problem)).digest()
+    if key not in _OPTIMA:
+        _OPTIMA[key] = oracle.optimum(problem)
+    return _OPTIMA[key]
+
+
 def assert_solves(problem):
-    best = oracle.optimum(problem)
+    best = known_optimum(problem)
     if best is None:
         with pytest.raises(InfeasibleError):
             solve(problem)
@@ -83,7 +99,7 @@ def test_a_series_of_budgets_in_any_order(seed, tuning):
     assert [budget for budget, _ in results] == budgets.tolist()
     for budget, result in results:
         single = problem.replace(budget=budget)
-        if (best := oracle.optimum(single)) is None:
+        if (best := known_optimum(single)) is None:
             assert isinstance(result, InfeasibleError)
         else:
             assert_is_optimum(single, result, best)
