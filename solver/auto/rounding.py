@@ -22,12 +22,12 @@ def rounded(core: Core, shares: Floats, margins: Floats, spacing: Spacing | None
     def fill(queue: Indices, wanted: float) -> None:
         room = core.upper - core.amounts[:, plan].sum(axis=1)
         while wanted > 0:
-            queue = queue[~closed[queue] & (core.amounts[:, queue].T <= room).all(axis=1)]
+            queue = queue[~closed[queue] & (room >= core.amounts[:, queue].T).all(axis=1)]
             if not len(queue):
                 return
             head = queue[: int(min(wanted, len(queue)))]
             head = spacing.apart(head[:SPACED_AT_ONCE]) if spacing else head
-            taken = head[(core.amounts[:, head].cumsum(axis=1).T <= room).all(axis=1)]
+            taken = head[(room >= core.amounts[:, head].cumsum(axis=1).T).all(axis=1)]
             plan[taken] = closed[taken] = True
             room, wanted = room - core.amounts[:, taken].sum(axis=1), wanted - len(taken)
             if spacing:
