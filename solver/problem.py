@@ -39,6 +39,7 @@ class Problem:
     sites are always open; `fixed_weights` is (f,) or (K, f), and 1 each when left out. `norm` and
     `area` are one for all followers or one for each. `locked_in` and `locked_out` are candidate
     indices, and `spacing` is the least straight-line distance between two chosen sites.
+    `unit` names the unit of the coordinates, for messages only.
     """
 
     candidates: Floats
@@ -55,6 +56,7 @@ class Problem:
     locked_out: Indices
     quotas: tuple[Quota, ...]
     spacing: float
+    unit: str
     rows: tuple[Row, ...]
     """The budget, then the quotas."""
 
@@ -73,6 +75,7 @@ class Problem:
         locked_out: Iterable[int] = (),
         quotas: Iterable[Quota] = (),
         spacing: float = 0.0,
+        unit: str = "",
     ) -> None:
         points, fixed_points = _same_dimension(candidates, fixed)
         count, dimension = points.shape
@@ -109,6 +112,7 @@ class Problem:
             locked_out=as_indices(locked_out, "locked_out", count),
             quotas=quotas,
             spacing=as_amount(spacing, "spacing"),
+            unit=str(unit),
             rows=tuple(rows),
         )
         both = np.intersect1d(self.locked_in, self.locked_out, assume_unique=True)
@@ -130,6 +134,10 @@ class Problem:
         """The norm, or one for each follower when they differ."""
         return self.norms[0] if len(set(self.norms)) == 1 else self.norms
 
+    @property
+    def spacing_text(self) -> str:
+        return f"a spacing of {self.spacing:,.6g} {self.unit}".rstrip()
+
     @cached_property
     def followers(self) -> tuple[Follower, ...]:
         """Each follower's own problem, ready to answer plans."""
@@ -149,7 +157,7 @@ class Problem:
             vars(twin).update(budget=budget, rows=rows, followers=self.followers)
             return twin
         names = ["candidates", "weights", "costs", "budget", "fixed", "fixed_weights", "norm"]
-        names += ["locked_in", "locked_out", "quotas", "spacing"]
+        names += ["locked_in", "locked_out", "quotas", "spacing", "unit"]
         arguments = {name: getattr(self, name) for name in names}
         # What all followers share is passed once, so that their number may change.
         arguments["area"] = self.areas[0] if len(set(self.areas)) == 1 else self.areas
@@ -173,7 +181,7 @@ class Problem:
         if self.locked_out.size and (opened := np.isin(self.locked_out, plan).sum()):
             broken.append(f"sites locked out must be closed (this plan opens {opened})")
         if self.spacing and (pairs := len(close_pairs(self.candidates[plan], self.spacing))):
-            broken.append(f"a spacing of {self.spacing:,.6g} (pairs closer in this plan: {pairs})")
+            broken.append(f"{self.spacing_text} (pairs closer in this plan: {pairs})")
         return broken
 
 

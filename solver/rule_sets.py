@@ -54,7 +54,7 @@ class RuleSet:
                 sites = "site" if len(locked) == 1 else f"{len(locked):,} sites"
                 rules.append(Rule("in" if side == "in" else "out", f"the {sites} locked {side}"))
         if problem.spacing:
-            rules.append(Rule("spacing", f"a spacing of {problem.spacing:,.6g}"))
+            rules.append(Rule("spacing", problem.spacing_text))
         return cls(problem, tuple(rules), clock, backend, note)
 
     def only(self, positions: Iterable[int]) -> "RuleSet":

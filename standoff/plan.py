@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,14 +13,12 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from solver import Progress, Solution, evaluate, solve
-from solver.errors import InfeasibleError, StandoffError
+from solver.errors import StandoffError
 from standoff import regions, wording
 from standoff.layout import Rows
 from standoff.projection import Floats
 from standoff.scenario import Scenario
 from standoff.sites.columns import unique_names
-
-_SPACING = re.compile(r"a spacing of [\d,.e+-]*\d")
 
 
 @dataclass(frozen=True)
@@ -268,23 +265,16 @@ def solve_scenario(
     start: Iterable[int] | None = None,
 ) -> Plan:
     """Find the best plan. `start` is a plan to begin from, as indices of candidates."""
-    try:
-        solution = solve(
-            scenario.problem,
-            scenario.method,
-            scenario.gap,
-            scenario.time_limit,
-            backend=scenario.backend,
-            start=None if start is None else np.fromiter(start, dtype=np.intp),
-            progress=progress,
-            stop=stop,
-        )
-    except InfeasibleError as conflict:
-        # The solver knows no units.
-        message, *rules = (
-            _SPACING.sub(r"\g<0> km", text) for text in (str(conflict), *conflict.rules)
-        )
-        raise InfeasibleError(message, tuple(rules)) from None
+    solution = solve(
+        scenario.problem,
+        scenario.method,
+        scenario.gap,
+        scenario.time_limit,
+        backend=scenario.backend,
+        start=None if start is None else np.fromiter(start, dtype=np.intp),
+        progress=progress,
+        stop=stop,
+    )
     return Plan.from_solution(scenario, solution)
 
 

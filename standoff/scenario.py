@@ -186,6 +186,7 @@ class Scenario:
             locked_out=self.candidate_indices(self.locked_out),
             quotas=self._quotas(),
             spacing=self.rules.spacing_km,
+            unit="km",
         )
 
     @cached_property
