@@ -78,7 +78,9 @@ def read_shapefile(parts: dict[str, Upload], options: Options) -> list[Table]:
         for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
             Path(folder, f"data{suffix}").write_bytes(parts[suffix].data)
         # Latin-1 maps bytes to characters one to one, which leaves the real decoding to us.
-        cells, geometry, _ = _read_layer(Path(folder, "data.shp"), encoding="ISO-8859-1")
+        # ADJUST_TYPE keeps a wide column of whole numbers from being read as floats.
+        path = Path(folder, "data.shp")
+        cells, geometry, _ = _read_layer(path, encoding="ISO-8859-1", ADJUST_TYPE="YES")
     cells, notes = _decode_attributes(cells, parts, options.encoding)
     crs = decode(parts[".prj"].data)[0].strip() if ".prj" in parts else None
     table = feature_table(parts[".shp"].name, cells, geometry, crs or None)
@@ -148,6 +150,11 @@ def _read_layer(path: Path, **how: str) -> tuple[pd.DataFrame, Any, str | None]:
     for position, dtype in enumerate(meta["dtypes"]):
         if dtype == "bool":  # With blanks, GDAL's booleans arrive as floats.
             cells[position] = cells[position].astype("boolean")
+        elif dtype == "int64" and (abs(fields[position]) >= 2**53).any():
+            # With blanks, whole numbers arrive as floats too, which would round a long ID.
+            columns = [meta["fields"][position]]
+            _, exact = pyogrio.raw.read_arrow(path, columns=columns, read_geometry=False, **how)
+            cells[position] = pd.array(exact.column(0).to_pylist(), dtype="Int64")
         elif dtype == "float32":  # The shortest digits, so that 0.1 stays 0.1.
             cells[position] = fields[position].astype(str).astype(float)
     crs = None if "Undefined" in str(meta["crs"])[:40] else meta["crs"]
