@@ -136,7 +136,8 @@ def knapsack_items(kind: str, count: int, spread: int, seed: int) -> tuple[Float
         "inverse strong": (sizes, sizes + tenth),
         "subset sum": (sizes, sizes),
     }[kind]
-    return profits * 1.0, costs * 1.0, float(int(costs.sum() * rng.uniform(0.1, 0.7)))
+    budget = float(int(costs.sum() * rng.uniform(0.1, 0.7)))
+    return profits.astype(np.float64), costs.astype(np.float64), budget
 
 
 def knapsack_problem(profits: Floats, costs: Floats, budget: float) -> Problem:

@@ -91,10 +91,10 @@ class Sweep:
         plans = self.plans
         for position, ((_, before), (budget, after)) in enumerate(pairwise(plans)):
             entered = np.setdiff1d(after.chosen, before.chosen)
-            for site in np.setdiff1d(before.chosen, after.chosen):
+            for site in np.setdiff1d(before.chosen, after.chosen).tolist():
                 later = (at for at, plan in plans[position + 2 :] if site in plan.chosen)
                 yield Drop(
-                    site=int(site),
+                    site=site,
                     budget=budget,
                     entered=entered,
                     distance_before=site_distance(self.problem, site, before),

@@ -125,7 +125,7 @@ def _check_nesting(text: str) -> bytes:
     brackets = text.encode().translate(None, _NOT_BRACKETS)
     opening = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{("))
     steps = opening.astype(np.int8) * 2 - 1
-    limits.NESTING.check(np.cumsum(steps, dtype=np.int32).max(initial=0))
+    limits.NESTING.check(int(np.cumsum(steps, dtype=np.int32).max(initial=0)))
     return brackets
 
 

@@ -110,7 +110,8 @@ def _byte_range(cells: pd.Series) -> tuple[int, int]:
     array = pa.array(cells, type=pa.large_string())
     buffers = (chunk.buffers()[2] for chunk in getattr(array, "chunks", [array]))
     chunks = [np.frombuffer(buffer, dtype=np.uint8) for buffer in buffers if buffer]
-    return min((c.min() for c in chunks), default=255), max((c.max() for c in chunks), default=0)
+    lowest = min((int(chunk.min()) for chunk in chunks), default=255)
+    return lowest, max((int(chunk.max()) for chunk in chunks), default=0)
 
 
 def tidy_string(text: str) -> str:
