@@ -81,11 +81,16 @@ def follower_layers(plan: Plan, *, unit: str = "km", mark: style.Mark | None = N
     `mark` replaces the usual star, to tell the followers of two plans apart.
     """
     layers: list[Layer] = []
+    places: list[str] = []
     for k, placed in enumerate(plan.placements):
         if placed.indifferent:
             continue
+        place, star = wording.place(placed.lon, placed.lat), style.follower_mark(k, placed.name)
+        # Followers may share a place. A later one lies beneath, and shows around the edge.
+        star = replace(star, size=star.size + 7 * places.count(place))
+        places.append(place)
         facts = {
-            "At": placed.plot or wording.place(placed.lon, placed.lat),
+            "At": placed.plot or place,
             "Mean distance": wording.distance(placed.mean_km, unit),
             "Nearest": f"{placed.nearest_name}, {wording.distance(placed.nearest_km, unit)}",
         }
@@ -93,13 +98,13 @@ def follower_layers(plan: Plan, *, unit: str = "km", mark: style.Mark | None = N
             point_layer(
                 placed.lon,
                 placed.lat,
-                mark or style.follower_mark(k, placed.name),
+                mark or star,
                 names=[placed.name],
                 details={label: [text] for label, text in facts.items()},
                 labelled=mark is None,
             )
         )
-    return layers
+    return layers[::-1]
 
 
 def lock_layers(scenario: Scenario) -> list[Points]:

@@ -66,3 +66,10 @@ def test_followers_have_their_own_names_colours_and_plots(pair):
     assert drawn["Depot"].mark.color != drawn["Tip"].mark.color
     assert list(drawn[f"{style.PLOT.label}: Tip"].names) == ["Quarry"]
     assert drawn[style.LOCKED_IN.label].lon.tolist() == [0.1]
+
+
+def test_followers_in_one_place_do_not_hide_each_other(pair):
+    plan = solve_scenario(pair.replace(followers=[Follower("Depot"), Follower("Tip")]))
+    beneath, on_top = maps.follower_layers(plan)
+    assert (beneath.mark.label, on_top.mark.label) == ("Tip", "Depot")
+    assert beneath.mark.size > on_top.mark.size == style.FOLLOWER.size

@@ -103,7 +103,9 @@ Standoff.Points = L.Layer.extend({
     Object.assign(pen, { lineWidth: 3, strokeStyle: "#ffffffe0" });
     for (const { layer, row, x, y, radius } of wanted) {
       const letters = Array.from(layer.names[row]);
-      const name = letters.length > 28 ? `${letters.slice(0, 27).join("")}…` : letters.join("");
+      // Long names often differ only at the end: "… School for Boys", "… School for Girls".
+      if (letters.length > 30) letters.splice(18, letters.length - 28, "…");
+      const name = letters.join("");
       const width = pen.measureText(name).width;
       const gap = radius * 1.2 + 3;
       const box = [

@@ -47,10 +47,15 @@ Standoff.View = class {
     const streets = L.tileLayer(url, { maxZoom: 19, className: "standoff-streets" });
     const button = Standoff.button(buttons, "Streets", () => turn(!this.map.hasLayer(streets)));
     button.title = "Show or hide the street map, which needs the internet";
-    streets.once("tileload", () => this.map.attributionControl.addAttribution(attribution));
+    const credits = this.map.attributionControl;
+    const credit = () => credits.addAttribution(attribution);
     const turn = (on) => {
-      if (on) streets.addTo(this.map);
-      else streets.remove();
+      if (on) {
+        streets.once("tileload", credit).addTo(this.map);
+      } else {
+        streets.off("tileload", credit).remove();
+        credits.removeAttribution(attribution);
+      }
       button.setAttribute("aria-pressed", on);
       Standoff.memory.set("streets", on);
     };
