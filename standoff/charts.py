@@ -17,7 +17,10 @@ from standoff.analyses.trade_off_words import sweep_headings, sweep_table
 
 PICK = "pick"  # the selection that a click on a budget's point sets
 _NUMBER = ",.6~r"
-_SHORT = "datum.value < 1e6 ? datum.label : replace(format(datum.value, '~s'), 'G', 'B')"
+_SHORT = (
+    "datum.value == 0 ? '0' : "  # on an axis with no other value, it would get six decimals
+    "datum.value < 1e6 ? datum.label : replace(format(datum.value, '~s'), 'G', 'B')"
+)
 _IN, _DROPPED = "In the plan", "Has dropped out"
 
 

@@ -51,6 +51,16 @@ def sweep_headings(unit: str = "km") -> dict[str, str]:
     }
 
 
+def reader_table(scenario: Scenario, sweep: Sweep, unit: str = "km") -> pd.DataFrame:
+    """`sweep_table` under its headings, with the names of each budget's sites."""
+    names = [
+        "; ".join(names_of(scenario, step.solution.chosen)) if step.solution else ""
+        for step in sweep.steps
+    ]
+    table = sweep_table(sweep, unit).rename(columns=sweep_headings(unit))
+    return table.assign(**{"Chosen sites": names})
+
+
 def membership_table(scenario: Scenario, sweep: Sweep) -> pd.DataFrame:
     """Sites by budgets, true where chosen. The sites chosen most often, then earliest, lead."""
     plans = sweep.plans
@@ -82,6 +92,10 @@ def describe_sweep(sweep: Sweep, unit: str = "km") -> str:
             f" Each extra unit of cost gains {wording.number(gains[0])} in the first step and "
             f"{wording.number(gains[-1])} in the last."
         )
+    # The curve is drawn against spending, so it does not show budgets that go unspent.
+    level = [step for step in sweep.steps if step.solution and step.budget >= last.cost]
+    if len(level) > 2 and all(step.outcome.proved for step in level):
+        text += f" More money, up to {wording.compact(level[-1].budget)}, buys nothing better."
     return text
 
 

@@ -40,6 +40,10 @@ def write_geojson(features: Features) -> bytes:
 
 
 def write_csv(features: Features) -> bytes:
+    return table_as_csv(features.points)
+
+
+def table_as_csv(table: pd.DataFrame) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
 
     def guarded(text: pd.Series) -> pd.Series:
@@ -53,7 +57,7 @@ def write_csv(features: Features) -> bytes:
             else _digits(cells)
             if cells.dtype.kind == "f"
             else guarded(as_text(cells))
-            for name, cells in features.points.items()
+            for name, cells in table.items()
         }
     )
     header = list(guarded(pd.Series(frame.columns, dtype="str")))

@@ -23,6 +23,8 @@ from standoff.ui.importer_state import Incoming
 from standoff.ui.map_view import show_map
 from standoff.ui.text import plain
 
+OnImport = Callable[[Sites, str], None]
+
 _STATE = "importer"
 _LISTS = {False: "Candidates", True: "Fixed sites"}
 _REPLACE, _ADD = "Replace the current sites", "Add to them"
@@ -30,14 +32,14 @@ _ROWS_SHOWN = 200
 _SKIPPED_AS_TEXT = 6
 
 
-def open_importer(current: Sites, on_import: Callable[[Sites], None]) -> None:
-    """`on_import` gets the whole new list: the imported sites, after `current` if added."""
+def open_importer(current: Sites, on_import: OnImport) -> None:
+    """`on_import` gets the whole new list (after `current`, if added) and its file's name."""
     st.session_state[_STATE] = {"visit": secrets.token_hex(4)}
     _dialog(current, on_import)
 
 
 @st.dialog("Load sites", width="large", on_dismiss="rerun")
-def _dialog(current: Sites, on_import: Callable[[Sites], None]) -> None:
+def _dialog(current: Sites, on_import: OnImport) -> None:
     state: dict[Any, Any] = st.session_state[_STATE]
     lists = [_incoming(state, fixed, *given) for fixed, given in _sources(state["visit"]).items()]
     if not lists:
@@ -179,7 +181,7 @@ def _actions(
     current: Sites,
     lists: list[Incoming],
     readings: list[Reading | None],
-    on_import: Callable[[Sites], None],
+    on_import: OnImport,
 ) -> None:
     finished = [reading.sites for reading in readings if reading]
     sites = reduce(Sites.concat, finished) if len(finished) == len(lists) else None
@@ -213,7 +215,7 @@ def _actions(
         # New ids, so that no lock on a current site passes to an imported one.
         sites = sites.replace(ids=sites.ids + current.ids.max(initial=0))
         try:
-            on_import(current.concat(sites) if mode == _ADD else sites)
+            on_import(current.concat(sites) if mode == _ADD else sites, lists[0].name)
         except StandoffError as error:
             st.error(f"Nothing was imported. {plain(error)}", icon=":material/error:")
             return

@@ -20,7 +20,7 @@ from solver.errors import StandoffError
 from standoff import wording
 from standoff.plan import Plan, solve_scenario
 from standoff.scenario import DEFAULT_TIME_LIMIT, Scenario
-from standoff.ui import workspace
+from standoff.ui import widgets, workspace
 from standoff.ui.text import plain
 
 Result = TypeVar("Result")
@@ -178,7 +178,7 @@ def plan_if_ready(scenario: Scenario, name: str = _SOLVE) -> Plan | None:
             return None
         job.wait()
         if job.result is None:
-            st.error(plain(job.error), icon=":material/block:")
+            widgets.show_error(job.error)
             return None
         solved[key] = job.result
         if len(solved) > _PLANS_KEPT:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from standoff.plan import Plan
 from standoff.scenario import Scenario
-from standoff.ui import jobs, workspace
+from standoff.ui import jobs, widgets, workspace
 from standoff.ui.rules_exposure import exposure_layers, exposure_panel
 from standoff.ui.rules_followers import followers_panel
 from standoff.ui.rules_leader import leader_panel
@@ -31,4 +31,4 @@ def _echo_result(scenario: Scenario) -> None:
     elif isinstance(outcome, Plan):
         st.caption(plain(" ".join([outcome.sentence(workspace.unit()), *scenario.warnings])))
     else:
-        st.error(plain(outcome), icon=":material/block:")
+        widgets.show_error(outcome)

@@ -9,7 +9,7 @@ from standoff.plan import Plan
 from standoff.ui import workspace
 from standoff.ui.rules_widgets import distance_input, side_by_side
 from standoff.ui.text import plain
-from standoff.ui.widgets import bound
+from standoff.ui.widgets import bound, table_download
 
 _BY_ROLE = ""
 _ROWS_SHOWN = 1000
@@ -66,10 +66,10 @@ def exposure_panel(plan: Plan) -> None:
         with left:
             st.caption(f"Nearest first, measured {plain(plan.scenario.norm_of(k).words)}.")
             if len(near.rows):
-                _show(near.table(unit))
+                _show(near.table(unit), f"near-follower-{k + 1}")
         with right:
             st.caption("The open sites of each group, the worst-off group first.")
-            _show(exposure.by_group(plan, column, k, unit))
+            _show(exposure.by_group(plan, column, k, unit), f"groups-follower-{k + 1}")
 
 
 def _picks(plan: Plan) -> dict[str, float | str | None]:
@@ -78,7 +78,7 @@ def _picks(plan: Plan) -> dict[str, float | str | None]:
     return picks
 
 
-def _show(table: pd.DataFrame) -> None:
+def _show(table: pd.DataFrame, topic: str) -> None:
     two_decimals = st.column_config.NumberColumn(format="%.2f")
     st.dataframe(
         table.head(_ROWS_SHOWN),
@@ -87,3 +87,4 @@ def _show(table: pd.DataFrame) -> None:
     )
     if len(table) > _ROWS_SHOWN:
         st.caption(f"The first {_ROWS_SHOWN:,} of {len(table):,}.")
+    table_download(table, topic)

@@ -11,6 +11,7 @@ from standoff.plan import Plan
 from standoff.scenario import Scenario
 from standoff.ui import jobs, workspace
 from standoff.ui.map_view import show_map
+from standoff.ui.rules_widgets import side_by_side
 from standoff.ui.text import plain
 
 NOTHING = ""
@@ -42,7 +43,7 @@ def draw() -> None:
 
     comparison = compare.Comparison(plan_a, plan_b)
     st.markdown(f"**{plain(comparison.sentence(unit))}**")
-    left, right = st.columns(2, gap="medium")
+    left, right = side_by_side("comparison")
     with left:
         show_map(comparison_layers(comparison, unit=unit), key="compare-map", unit=unit, height=500)
     with right:

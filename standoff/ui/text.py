@@ -4,12 +4,15 @@ import base64
 import html
 import re
 
+from standoff import wording
+
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 
 # Streamlit looks for links, emoji codes, icons and arrows in text *after* Markdown has undone the
 # escapes. An invisible word joiner inside each such pattern keeps it from matching.
 _JOINER = "\u2060"
 _REWRITTEN = re.compile(r":(?=\S)|@|(?<=www)(?=\.)|[<>~-](?=[-=>])", re.IGNORECASE)
+_RULE_IN_KM = re.compile(r"(?P<rule>(?:spacing|set-back) of )(?P<km>\d[\d,]*(?:\.\d+)?) km")
 
 
 def plain(text: object) -> str:
@@ -17,6 +20,25 @@ def plain(text: object) -> str:
     line = " ".join(str(text).split())
     line = _REWRITTEN.sub(lambda match: match[0] + _JOINER, line)
     return _PUNCTUATION.sub(lambda match: "\\" + match[0], line)
+
+
+def in_unit(message: object, unit: str) -> str:
+    """A message of the library, which words every rule in km, in the unit that the user typed."""
+    if unit == "km":
+        return str(message)
+
+    def convert(found: re.Match[str]) -> str:
+        return found["rule"] + wording.distance(float(found["km"].replace(",", "")), unit)
+
+    return _RULE_IN_KM.sub(convert, str(message))
+
+
+def spent_of(cost: float, budget: float) -> str:
+    """A cost beside its budget: short, unless that would make different amounts look alike."""
+    short = wording.compact(cost), wording.compact(budget)
+    return " of ".join(
+        wording.spending(cost, budget) if short[0] == short[1] and cost != budget else short
+    )
 
 
 def svg_image(svg: str, description: str, size: int) -> str:

@@ -1,12 +1,16 @@
-"""Widgets that show a value of the scenario, whatever changed it last."""
+"""Widgets that show a value of the scenario, whatever changed it last, and a table's download."""
 
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from solver.errors import StandoffError
-from standoff.ui.text import plain
+from standoff.export.files import safe_file_name
+from standoff.export.writers import table_as_csv
+from standoff.ui import workspace
+from standoff.ui.text import in_unit, plain
 
 NUMBER_FORMAT = "%.12g"  # every digit that the user typed, and no trailing zeros
 
@@ -45,6 +49,25 @@ def attempt(change: Callable[[], object]) -> bool:
     return True
 
 
+def show_error(error: object) -> None:
+    """Say why there is no result."""
+    st.error(plain(in_unit(error, workspace.unit())), icon=":material/block:")
+
+
 def show_refusal() -> None:
     if message := st.session_state.pop("refusal", None):
         st.toast(f"**Not changed.** {plain(message)}", icon=":material/error:", duration="long")
+
+
+def table_download(table: pd.DataFrame, topic: str) -> None:
+    """A button that saves the table as CSV, in a file named after the scenario and the topic."""
+    st.download_button(
+        "Download as a table",
+        lambda: table_as_csv(table),
+        f"{safe_file_name(workspace.current().name)}-{safe_file_name(topic)}.csv",
+        "text/csv",
+        key=f"download-{topic}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )

@@ -104,3 +104,28 @@ def test_long_work_waits_to_be_asked_for(visit, monkeypatch):
     page = visit(SURE, draws=2)
     assert "This may take 5 minutes" in text(page)
     assert "Over 2 draws" in text(page.button("start-draws").click().run())
+
+
+def test_costs_that_only_count_sites_are_not_taken_to_be_off(visit):
+    assert visit(SURE, draws=2).slider("choice-costs off").value == 20
+    counted = TOWN.with_sites(SITES.replace(costs=np.ones(6)))
+    assert visit(SURE, counted, draws=2).slider("choice-costs off").value == 0
+
+
+def test_the_trade_off_says_where_more_money_stops_helping(visit):
+    assert "buys nothing better" not in text(visit(TRADE_OFF))
+    capped = TOWN.replace(rules=LeaderRules(max_sites=1))
+    assert "up to 6, buys nothing better" in text(visit(TRADE_OFF, capped))
+
+
+def test_rules_that_cannot_hold_are_quoted_in_the_unit_that_they_were_typed_in(visit):
+    visit(TRY).session_state["workspace"].unit = "miles"
+    apart = TOWN.replace(rules=LeaderRules(min_sites=2, spacing_km=160.9344))
+    assert "spacing of 100 miles" in text(visit(SURE, apart))
+    nowhere = TOWN.with_follower(0, area=PLOTS.replace(setback_km=80.4672))
+    assert "set-back of 50 miles" in text(visit(SURE, nowhere))
+
+
+def test_a_cost_just_over_the_budget_does_not_look_equal_to_it(visit):
+    dear = TOWN.with_sites(SITES.replace(costs=np.full(6, 140.2))).replace(budget=140)
+    assert visit(TRY, dear, own_plan=CANDIDATES[:1]).metric[-1].value == "140.2 of 140"

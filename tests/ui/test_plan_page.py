@@ -93,3 +93,14 @@ def test_advanced_settings_reach_the_scenario_and_the_solver(page):
     scenario = scenario_of(page)
     assert (scenario.method, scenario.backend, scenario.gap) == ("milp-dual", "highs", 0.007)
     assert any("Solved by milp-dual" in caption.value for caption in page.caption)
+
+
+def test_a_follower_on_a_site_and_money_left_over_are_explained(page):
+    def notes():
+        return " ".join(caption.value for caption in page.caption)
+
+    assert "lands right on" not in notes() and "no weight" not in notes()
+    sites = Sites.build([0, 1, 2], [0, 1, 0], names=["City", "Hamlet", "Ruin"], weights=[9, 1, 0])
+    show(page, Scenario(sites, budget=3))
+    assert "lands right on City" in notes()
+    assert "The other candidates have no weight" in notes()

@@ -102,12 +102,11 @@ Standoff.Points = L.Layer.extend({
     Object.assign(pen, { globalAlpha: 1, font, textBaseline: "middle" });
     Object.assign(pen, { lineWidth: 3, strokeStyle: "#ffffffe0" });
     for (const { layer, row, x, y, radius } of wanted) {
-      const letters = Array.from(layer.names[row]);
-      // Long names often differ only at the end: "… School for Boys", "… School for Girls".
-      if (letters.length > 30) letters.splice(18, letters.length - 28, "…");
-      const name = letters.join("");
+      const name = Standoff.shorten(layer.names[row]);
       const width = pen.measureText(name).width;
-      const gap = radius * 1.2 + 3;
+      // A follower that lands on a site covers it, so the site's name has to clear the star.
+      const stacked = wanted.filter((p) => Math.hypot(p.x - x, p.y - y) < 2);
+      const gap = Math.max(radius, ...stacked.map((p) => p.radius)) * 1.2 + 3;
       const box = [
         [x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 6], [x - width / 2, y + gap + 6],
       ].map(([left, middle]) => [left, middle - 7, left + width, middle + 7]).find(isFree);
@@ -132,4 +131,13 @@ Standoff.Points = L.Layer.extend({
 Standoff.shade = (color, share) => {
   const mix = (at) => Math.round(255 + (parseInt(color.slice(at, at + 2), 16) - 255) * share);
   return `rgb(${mix(1)},${mix(3)},${mix(5)})`;
+};
+
+// Cut in the middle, since long names often differ only at the end: "… for Boys", "… for Girls".
+Standoff.shorten = (name) => {
+  const letters = Array.from(name);
+  if (letters.length <= 32) return name;
+  const head = letters.slice(0, 21).join("").replace(/ \S*$/, "");
+  const tail = letters.slice(-11).join("").replace(/^\S* /, "");
+  return `${head} … ${tail}`;
 };

@@ -187,9 +187,13 @@ Standoff.View = class {
     const site = point ? point.layer.ids[point.row] : null;
     const across = event.containerPoint.x / this.map.getSize().x;
     const click = { type: "click", lon: lng, lat, site, across };
+    const send = () => {
+      this.clickPause = null;
+      this.send(click);
+    };
     clearTimeout(this.clickPause);
-    if (point) this.send(click);
+    if (point) send();
     // A double click on open ground means "zoom in", so wait to see whether this is one.
-    else if (event.originalEvent.detail < 2) this.clickPause = setTimeout(() => this.send(click), 220);
+    else if (event.originalEvent.detail < 2) this.clickPause = setTimeout(send, 220);
   }
 };

@@ -14,7 +14,7 @@ from standoff.analyses.trade_off import open_weights
 from standoff.norm_spec import NormSpec
 from standoff.plan import Plan
 from standoff.scenario import Scenario
-from standoff.ui import jobs, workspace
+from standoff.ui import jobs, widgets, workspace
 from standoff.ui.analysis import choices, parts
 from standoff.ui.map_view import show_map
 
@@ -58,7 +58,9 @@ def _run_draws(plan: Plan) -> Sensitivity | None:
         limits = {"min_value": 1, "max_value": 1000, "step": 10}
         draws = choices.ask(st.number_input, "Draws", "draws", 50, **limits)
     with second:
-        costs = choices.ask(st.slider, "Costs are off by up to", "costs off", 20, **share)
+        # With a cost of 1 for all, the budget is a number of sites, and that cannot be off.
+        usual = 0 if (scenario.problem.costs == 1).all() else 20
+        costs = choices.ask(st.slider, "Costs are off by up to", "costs off", usual, **share)
         hint = "The same seed gives the same draws."
         seed = choices.ask(st.number_input, "Seed", "seed", 1, min_value=0, help=hint)
     result = parts.analyse(
@@ -90,7 +92,8 @@ def _run_draws(plan: Plan) -> Sensitivity | None:
         with st.container(horizontal=True, gap="medium"):
             st.metric("Typical regret", wording.percent(result.typical_regret), help=hint)
             st.metric("Worst regret", wording.percent(result.worst_regret))
-            st.metric("Overspends in", f"{over:,} of {len(result.draws):,}")
+            if costs:
+                st.metric("Overspends in", f"{over:,} of {len(result.draws):,}")
         parts.chart(charts.regret_chart(result.regrets))
     parts.cautions(sensitivity_cautions(result))
     return result
@@ -153,6 +156,13 @@ def _frequencies(plan: Plan, result: Sensitivity) -> None:
                 most=1,
             )
             parts.chart(drawn)
+    listed = np.concatenate([plan.chosen, others])
+    table = {
+        "Site": labels_of(plan.scenario, listed),
+        "In the plan": np.where(np.isin(listed, plan.chosen), "yes", "no"),
+        "Share of the draws": shares[listed],
+    }
+    widgets.table_download(pd.DataFrame(table), "how-often-chosen")
 
 
 def _run_norms(plan: Plan) -> Plan | None:
@@ -185,7 +195,9 @@ def _run_norms(plan: Plan) -> Plan | None:
         )
     else:
         parts.finding("No plan that was found beats the current one under these other measures.")
-    st.dataframe(_norm_table(plan, results), hide_index=True)
+    table = _norm_table(plan, results)
+    st.dataframe(table, hide_index=True)
+    widgets.table_download(table, "other-distances")
     notes = ["Scores under different measures cannot be compared with each other; regrets can."]
     notes += ["Every follower uses the measure named."] * (len(scenario.followers) > 1)
     st.caption(" ".join(notes))

@@ -14,8 +14,8 @@ from standoff import maps, style, wording
 from standoff.analyses.effort import Limits
 from standoff.plan import Plan
 from standoff.scenario import Scenario
-from standoff.ui import jobs, workspace
-from standoff.ui.text import plain
+from standoff.ui import jobs, widgets, workspace
+from standoff.ui.text import in_unit, plain, spent_of
 
 Result = TypeVar("Result")
 
@@ -33,7 +33,7 @@ def require_problem(scenario: Scenario) -> Problem:
     try:
         return scenario.problem
     except StandoffError as error:
-        st.error(plain(f"{error} Mend it on the Plan page."), icon=":material/block:")
+        widgets.show_error(f"{error} Mend it on the Plan page.")
         st.stop()
 
 
@@ -92,7 +92,7 @@ def analyse(
             return None
         job.wait()
         if job.error:
-            st.error(plain(job.error), icon=":material/block:")
+            widgets.show_error(job.error)
         if job.stopped:
             st.button(
                 "Run again", key=f"again-{name}", icon=":material/replay:", on_click=start_again
@@ -123,7 +123,7 @@ def finding(text: str) -> None:
 
 def cautions(texts: Sequence[str]) -> None:
     if texts:
-        st.caption(":orange[:material/info:] " + plain(" ".join(texts)))
+        st.caption(":orange[:material/info:] " + plain(in_unit(" ".join(texts), workspace.unit())))
 
 
 def chart(drawn: Any, **options: Any) -> None:
@@ -136,7 +136,7 @@ def figures_row(plan: Plan) -> None:
     """Score, mean and nearest distance, and spending."""
     unit = workspace.unit()
     score = wording.compact(plan.objective / wording.km_per(unit))
-    spent = f"{wording.compact(plan.cost)} of {wording.compact(plan.scenario.budget)}"
+    spent = spent_of(plan.cost, plan.scenario.budget)
     shown = {
         f"Score ({wording.score_unit(unit)})": score,
         "Mean distance": wording.distance(plan.mean_km, unit),

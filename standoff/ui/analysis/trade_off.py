@@ -24,7 +24,7 @@ from standoff.scenario import Scenario
 from standoff.ui import jobs, widgets, workspace
 from standoff.ui.analysis import choices, parts
 from standoff.ui.map_view import show_map
-from standoff.ui.text import plain
+from standoff.ui.text import in_unit, plain
 
 _RANGE = ("lowest budget", "highest budget", "budgets")
 _MOST_SITES, _MOST_DROPS = 60, 60
@@ -50,15 +50,16 @@ def show(scenario: Scenario) -> None:
         show_map(layers, key="trade-off-map", height=parts.MAP_HEIGHT, unit=workspace.unit())
     if sweep is None or picked is None:
         return
+    table = words.reader_table(scenario, sweep, workspace.unit())
     with left:
         _curves(sweep, picked)
+        widgets.table_download(table, "trade-off")
     st.markdown("#### What would a score cost?", anchors=False)
     _target(scenario, plan, sweep)
     if sweep.plans:
         _sites_by_budget(scenario, sweep, picked)
     with st.expander("All the figures"):
-        table = words.sweep_table(sweep, workspace.unit())
-        st.dataframe(table.rename(columns=words.sweep_headings(workspace.unit())), hide_index=True)
+        st.dataframe(table, hide_index=True)
 
 
 def chosen_sweep(scenario: Scenario, plan: Plan | None) -> Sweep | None:
@@ -117,7 +118,7 @@ def _pick_budget(scenario: Scenario, sweep: Sweep) -> Step:
         if not steps[budget].outcome.proved:
             parts.cautions([f"This plan is {plan.proof}."])
     else:
-        st.warning(plain(steps[budget].outcome.reason))
+        st.warning(plain(in_unit(steps[budget].outcome.reason, workspace.unit())))
     return steps[budget]
 
 

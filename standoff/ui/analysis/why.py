@@ -1,6 +1,7 @@
 """The Why this site page: one site decided the other way, locks, and the next best plans."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from solver import Solution
@@ -20,7 +21,7 @@ from standoff.scenario import Scenario
 from standoff.ui import jobs, widgets, workspace
 from standoff.ui.analysis import choices, locks, parts
 from standoff.ui.map_view import Click, show_map
-from standoff.ui.text import plain
+from standoff.ui.text import in_unit, plain
 
 _ONE, _NEXT = "One site", "Next best plans"
 _MOST_BARS, _MOST_TRIED = 40, 200
@@ -113,7 +114,7 @@ def _explain(plan: Plan, site: int) -> Verdict | None:
     if verdict:
         finding, detail = describe_verdict(scenario, verdict, unit)
         parts.finding(finding)
-        st.markdown(plain(detail))
+        st.markdown(plain(in_unit(detail, unit)))
         _figures_of(scenario, verdict, "The map and these figures show that other plan.")
     return verdict
 
@@ -206,7 +207,7 @@ def _layers(
 
 
 def _every_site(plan: Plan) -> None:
-    scenario, unit = plan.scenario, workspace.unit()
+    scenario = plan.scenario
     worth = scenario.problem.weights[:, plan.chosen] * plan.distances[:, plan.chosen_rows]
     tried = plan.chosen[np.argsort(-worth.sum(axis=0), kind="stable")][:_MOST_TRIED]
     total = len(tried)
@@ -223,21 +224,8 @@ def _every_site(plan: Plan) -> None:
     if verdicts is None:
         return
     ranked = sorted((v for v in verdicts if v.solution), key=lambda verdict: -verdict.loss)
-    if shown := ranked[:_MOST_BARS]:
-        labels = labels_of(scenario, np.array([verdict.site for verdict in shown]))
-        losses = [verdict.loss / wording.km_per(unit) for verdict in shown]
-        kinds = ["Proved" if verdict.proved else "Not proved" for verdict in shown]
-        drawn = charts.bar_chart(
-            labels,
-            losses,
-            kinds,
-            {"Proved": style.BLUE, "Not proved": style.GREY},
-            title=f"Score lost without it ({wording.score_unit(unit)})",
-            texts=[wording.compact(loss) for loss in losses],
-            legend="Not proved" in kinds,
-        )
-        parts.chart(drawn)
-        st.caption("A short bar is a site that is easy to replace.")
+    if ranked:
+        _losses(scenario, ranked)
     notes = [f"Stopped after {len(verdicts):,} of {total:,} sites."] * (len(verdicts) < total)
     if total < len(plan.chosen):
         notes.append(f"Only the {total} sites that add most to the score are tried.")
@@ -250,3 +238,28 @@ def _every_site(plan: Plan) -> None:
     if len(unknown := np.array([v.site for v in verdicts if not (v.solution or v.proved)])):
         notes.append(f"No plan was found in time without {list_sites(scenario, unknown)}.")
     parts.cautions(notes)
+
+
+def _losses(scenario: Scenario, ranked: list[Verdict]) -> None:
+    unit = workspace.unit()
+    title = f"Score lost without it ({wording.score_unit(unit)})"
+    table = pd.DataFrame(
+        {
+            "Site": labels_of(scenario, np.array([verdict.site for verdict in ranked])),
+            title: [verdict.loss / wording.km_per(unit) for verdict in ranked],
+            "Proof": ["Proved" if verdict.proved else "Not proved" for verdict in ranked],
+        }
+    )
+    labels, losses, kinds = (cells.tolist() for _, cells in table.head(_MOST_BARS).items())
+    drawn = charts.bar_chart(
+        labels,
+        losses,
+        kinds,
+        {"Proved": style.BLUE, "Not proved": style.GREY},
+        title=title,
+        texts=[wording.compact(loss) for loss in losses],
+        legend="Not proved" in kinds,
+    )
+    parts.chart(drawn)
+    st.caption("A short bar is a site that is easy to replace.")
+    widgets.table_download(table, "score-lost")

@@ -1,6 +1,7 @@
 """Sites in, and the plan out."""
 
 from functools import partial
+from pathlib import PurePath
 
 import numpy as np
 import streamlit as st
@@ -19,6 +20,7 @@ from standoff.ui.plan.edits import change
 from standoff.ui.text import plain
 
 _FIRST_PLAN_SIZE = 5
+_LONGEST_NAME = 60
 
 
 def note_current(scenario: Scenario) -> None:
@@ -65,7 +67,7 @@ def first_budget(sites: Sites) -> float:
     return max(float(f"{amount:.2g}"), float(costs.min()))
 
 
-def _take_sites(sites: Sites) -> None:
+def _take_sites(sites: Sites, file_name: str) -> None:
     """A list of other places is another study, with none of this one's story, credits or rules."""
     scenario = workspace.current()
     before = scenario.sites
@@ -74,7 +76,9 @@ def _take_sites(sites: Sites) -> None:
     elif np.isin(before.lon + 1j * before.lat, sites.lon + 1j * sites.lat).mean() >= 0.5:
         change("loading sites", sites=sites)
     else:
-        workspace.open_new(Scenario(sites, first_budget(sites), name="My sites"))
+        words = " ".join(PurePath(file_name).stem.replace("_", " ").split())[:_LONGEST_NAME]
+        name = words[:1].upper() + words[1:] or "My sites"
+        workspace.open_new(Scenario(sites, first_budget(sites), name=name))
 
 
 def _download_buttons(plan: Plan) -> None:

@@ -1,12 +1,15 @@
 """The result above the map: one sentence and four figures, or the progress towards them."""
 
+import numpy as np
 import streamlit as st
 
 from standoff import wording
 from standoff.plan import Plan
 from standoff.scenario import Scenario
 from standoff.ui import jobs, workspace
-from standoff.ui.text import plain
+from standoff.ui.text import plain, spent_of
+
+_SAME_PLACE_KM = 0.001
 
 
 def headline(scenario: Scenario) -> Plan | None:
@@ -33,7 +36,13 @@ def _show(plan: Plan) -> None:
             st.metric(label, value, help=explanation, width="content")
         if plan.status == "stopped":
             st.button("Solve again", on_click=jobs.solve_again, args=[scenario])
-    notes = list(plan.notes)
+    if notes := _notes(plan):
+        st.caption(":orange[:material/info:] " + plain(" ".join(notes)))
+
+
+def _notes(plan: Plan) -> list[str]:
+    """What a reader would ask about this result, and what to do about it."""
+    scenario, notes = plan.scenario, list(plan.notes)
     if plan.status == "stopped":
         notes.append("You stopped the search, so this is the best plan found until then.")
     elif plan.status == "time_limit":
@@ -43,8 +52,16 @@ def _show(plan: Plan) -> None:
         notes.append(
             f"Raise the budget: the cheapest candidate costs {wording.amount(costs.min())}."
         )
-    if notes:
-        st.caption(":orange[:material/info:] " + plain(" ".join(notes)))
+    closed = np.delete(scenario.problem.weights, plan.chosen, axis=1)
+    if closed.size and not closed.any():
+        notes.append("The other candidates have no weight, so opening them would add nothing.")
+    notes += [
+        f"“{placed.name}” lands right on {placed.nearest_name}. To keep it off, draw a no-go area "
+        "under Rules."
+        for placed in plan.placements
+        if placed.nearest_km < _SAME_PLACE_KM
+    ]
+    return notes
 
 
 def _figures(plan: Plan, unit: str) -> list[tuple[str, str, str]]:
@@ -70,7 +87,7 @@ def _figures(plan: Plan, unit: str) -> list[tuple[str, str, str]]:
         ),
         (
             "Budget used",
-            f"{wording.compact(plan.cost)} of {wording.compact(plan.scenario.budget)}",
+            spent_of(plan.cost, plan.scenario.budget),
             "The cost of the chosen sites. Fixed sites cost nothing.",
         ),
     ]
