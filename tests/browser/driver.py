@@ -6,15 +6,18 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Frame, Locator, Page, Playwright, Route
+from playwright.sync_api import TimeoutError as NotInTime
 
 ROOT = Path(__file__).resolve().parents[2]
 HOST = "127.0.0.1"
 PATIENCE = 60  # seconds; generous, since a busy machine must not fail a test
+_ONE_TRY = 3000  # milliseconds
 
 _CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -23,6 +26,16 @@ _CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+# Streamlit still says "notRunning" between a change and the server's first answer to it.
+_WATCH_SOCKET = """{
+    const send = WebSocket.prototype.send;
+    const answered = () => { window.unanswered = false; };
+    WebSocket.prototype.send = function (data) {
+        window.unanswered = true;
+        this.addEventListener("message", answered);
+        send.call(this, data);
+    };
+}"""
 _IS_IDLE = """([quiet, progressToo]) => {
     const app = document.querySelector('[data-testid="stApp"]');
     const busy = app?.dataset.testScriptState !== "notRunning"
@@ -32,7 +45,8 @@ _IS_IDLE = """([quiet, progressToo]) => {
         || (progressToo && document.querySelector('[class*="st-key-job-"]'));
     // Counted in looks, not by the clock: a browser that got no processor time has not been quiet.
     window.quietLooks = busy ? 0 : window.quietLooks + 1;
-    return window.quietLooks > quiet;
+    // A late timer of a progress bar that has gone is never answered, so that wait has an end too.
+    return window.quietLooks > (window.unanswered ? 20 * quiet : quiet);
 }"""
 
 
@@ -52,6 +66,7 @@ def new_page(browser: Browser, width: int = 1440, height: int = 900) -> Page:
     """A page in a context of its own, where every request that leaves this machine is aborted."""
     context = browser.new_context(viewport={"width": width, "height": height})
     context.set_default_timeout(PATIENCE * 1000)
+    context.add_init_script(_WATCH_SOCKET)
     context.route(_is_outside, _abort)
     return context.new_page()
 
@@ -149,6 +164,48 @@ class App:
         faults = self.page.get_by_test_id("stException").all_inner_texts()
         assert not faults, faults[0]
 
+    def until(self, condition: Callable[[], object]) -> None:
+        """Wait for something that no locator can tell."""
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, "What was waited for did not happen."
+            self.page.wait_for_timeout(50)
+
+    def insist(self, gesture: Callable[[], object]) -> None:
+        """Repeat a gesture until it goes through without a timeout.
+
+        A list closes when a scroll ends, and a busy browser takes a double click for two clicks.
+        """
+
+        def succeeds() -> bool:
+            try:
+                gesture()
+            except NotInTime:
+                return False
+            return True
+
+        self.until(succeeds)
+
+    def open_cell(self, grid: Locator, x: int, y: int, editor: Locator) -> None:
+        """Open the editor of the table's cell at this pixel."""
+
+        def double_click() -> None:
+            if not editor.is_visible():
+                grid.dblclick(position={"x": x, "y": y}, delay=50, timeout=_ONE_TRY)
+            editor.wait_for(timeout=_ONE_TRY)
+
+        grid.scroll_into_view_if_needed()
+        self.wait_idle()
+        self.insist(double_click)
+
+    def type_in_cell(self, grid: Locator, x: int, y: int, text: str) -> None:
+        editor = self.page.locator("#portal input, .gdg-input").first
+        self.open_cell(grid, x, y, editor)
+        editor.fill(text)
+        editor.press("Enter")
+        editor.wait_for(state="detached")
+        self.wait_idle()
+
     def press(self, button: str) -> None:
         self.button(button).click()
         self.wait_idle()
@@ -174,10 +231,16 @@ class App:
     def choose(self, label: str, option: str, *, jobs: bool = True) -> None:
         """Pick an option of a select box."""
         box = self.page.get_by_role("combobox", name=label).last
+        entry = self.page.get_by_role("option", name=option, exact=True)
+
+        def pick() -> None:
+            if not entry.is_visible():
+                box.blur()
+                box.click()
+            entry.click(timeout=_ONE_TRY)
+
         box.scroll_into_view_if_needed()
-        self.page.wait_for_timeout(300)  # a scroll that is still under way would close the list
-        box.click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.insist(pick)
         self.wait_idle(jobs=jobs)
 
     def download(self, button: str, folder: Path) -> Path:
@@ -246,7 +309,7 @@ class Map:
 
     def click(self, lon: float, lat: float) -> None:
         self._surface.click(position=self._pixel(lon, lat))
-        self.app.page.wait_for_timeout(250)  # the map waits this long for a second click
+        self.app.until(lambda: not self.frame.evaluate("standoff.clickPause"))
         self.app.wait_idle()
 
     def click_site(self, name: str) -> None:

@@ -1,6 +1,9 @@
 """The analysis pages in Chromium: clicks on charts and maps, locks, Stop, and odd names."""
 
+import re
+
 import numpy as np
+import pandas as pd
 
 from standoff import examples
 from standoff.rules import Follower
@@ -47,7 +50,7 @@ def test_a_click_on_the_curve_shows_that_plan_and_a_target_gives_its_budget(app,
 def test_clicking_sites_moves_the_follower_and_names_the_broken_rule(app, server):
     start(app, server, TOWN, "Try_a_plan")
     assert "This is the best plan." in app.text()
-    assert "36 (18% less)" in chart_text(app)
+    app.until(lambda: "36 (18% less)" in chart_text(app))
     before = app.map.points("Depot")
     app.map.click_site("Park")
     assert "Your plan breaks the budget of 3, by 1." in app.text()
@@ -75,11 +78,16 @@ def test_a_site_is_explained_and_locked_from_the_map_and_the_table(app, server):
     table = app.page.get_by_test_id("data-grid-canvas")
     table.scroll_into_view_if_needed()
     first = app.page.get_by_test_id("glide-cell-0-0").text_content()
-    box = table.bounding_box()
-    app.page.mouse.click(box["x"] + 20, box["y"] + 50)
-    for key in ("ArrowRight", "Enter"):
-        app.page.wait_for_timeout(300)
-        app.page.keyboard.press(key)
+    grid = app.page.locator(".dvn-scroller")
+
+    def select(column, gesture):
+        gesture()
+        cell = app.page.locator(f"[data-testid=glide-cell-{column}-0][aria-selected=true]")
+        cell.wait_for(state="attached")
+
+    select(0, lambda: grid.click(position={"x": 20, "y": 50}))
+    select(1, lambda: table.press("ArrowRight"))
+    table.press("Enter")
     app.page.get_by_role("option", name="Locked out").click()
     app.wait_idle()
     assert f"Locked out: {first}." in app.text()
@@ -96,7 +104,7 @@ def test_draws_are_mapped_and_a_stop_keeps_those_that_are_finished(app, server):
     app.button("Stop").or_(app.button("Start")).wait_for()
     if app.button("Start").is_visible():  # on a slow machine, so many draws wait to be asked for
         app.button("Start").click()
-    app.page.get_by_text("Solved 0 of").wait_for(state="detached")
+    app.page.get_by_text(re.compile("Solved [1-9]")).wait_for()
     app.press("Stop")
     done = len(app.map.points("Follower, in a draw"))
     assert f"Stopped after {done} of 1,000 draws." in app.text()
@@ -118,8 +126,16 @@ def test_odd_names_stay_text_on_every_page(app, server):
             app.press("Nothing")
             assert f"the lock that keeps {ODD[0]} in" in app.text()
         else:
-            assert ODD[0] in chart_text(app)
+            app.until(lambda: ODD[0] in chart_text(app))
         if title == "Trade-off":
-            assert all(name in chart_text(app) for name in ODD)
+            app.until(lambda: all(name in chart_text(app) for name in ODD))
             app.page.locator(".mark-symbol [aria-label*='<b>x']").first.hover()
-            assert ODD[0] in app.page.locator("#vg-tooltip-element").inner_text()
+            app.until(lambda: ODD[0] in app.page.locator("#vg-tooltip-element").inner_text())
+
+
+def test_the_trade_off_downloads_as_a_table_that_runs_no_formula(app, server, tmp_path):
+    park = int(TOWN.sites.ids[TOWN.sites.names == "Park"][0])
+    start(app, server, TOWN.with_sites(TOWN.sites.update(park, name="=1+1")), "Trade-off")
+    table = pd.read_csv(app.download("Download as a table", tmp_path), index_col="Budget")
+    assert table.loc[[1, 2, 3, 4], "Score (weight × km)"].round().tolist() == [23, 35, 44, 47]
+    assert table.loc[1, "Chosen sites"] == "'=1+1"

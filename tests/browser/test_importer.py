@@ -64,10 +64,7 @@ def test_a_workbook_on_a_grid_with_gaps_and_a_shapefile_of_fixed_sites(app, tmp_
     assert "4 candidates and 0 fixed sites" in words(app)
     tick(app, "Fill them in")
     assert app.button("Import").is_disabled()
-    dialog(app).get_by_test_id("stDataFrame").first.dblclick(position={"x": 110, "y": 52})
-    app.page.locator("#portal input, .gdg-input").first.fill("6")
-    app.page.keyboard.press("Enter")
-    app.wait_idle()
+    app.type_in_cell(dialog(app).get_by_test_id("stDataFrame").first, 110, 52, "6")
 
     parts = making.shapefile(making.towns_layer(25830).iloc[:2], tmp_path)
     upload(app, parts, fixed=True, until="4 candidates and 2 fixed sites")
@@ -128,7 +125,9 @@ def test_hostile_names_stay_text_in_messages_tooltips_tables_and_exports(app, tm
     app.fill("Budget", 99)
     for name in HOSTILE:
         assert name in app.map.tooltip(name)
-    cells = app.page.locator("[role=gridcell], td").all_text_contents()
-    assert set(HOSTILE[:8]) <= {cell.replace("\u2060", "") for cell in cells}
+    cells = app.page.locator("[role=gridcell], td")
+    app.until(
+        lambda: set(HOSTILE[:8]) <= {it.replace("\u2060", "") for it in cells.all_text_contents()}
+    )
     assert list(current_sites(app, tmp_path).names) == HOSTILE
     assert not any(frame.evaluate("window.hacked") for frame in app.page.frames)

@@ -35,12 +35,6 @@ def saved_names(app):
     return [name.replace("\u2060", "") for name in names]
 
 
-def upload(app, path):
-    app.page.locator("input[type=file]").set_input_files(path)
-    app.page.get_by_text(path.name.split(".")[0]).first.wait_for()
-    app.wait_idle()
-
-
 def test_the_journey_from_a_first_solve_to_a_report_opened_offline(app, server, visit, tmp_path):
     first = solve_scenario(examples.load(examples.DEFAULT))
     second = solve_scenario(first.scenario.replace(budget=first.scenario.budget / 2))
@@ -102,10 +96,13 @@ def test_scenarios_are_copied_renamed_deleted_and_moved_as_files(app, tmp_path):
     sound, damaged = tmp_path / "Small town.json", tmp_path / "cut.json"
     scenario_file.save_scenario(TOWN, sound)
     damaged.write_bytes(sound.read_bytes()[:400])
-    upload(app, damaged)
-    assert "damaged" in app.text() and saved_names(app) == ["Andalusia"]
+    app.page.locator("input[type=file]").set_input_files(damaged)
+    app.page.get_by_text("damaged").first.wait_for()
+    app.wait_idle()
+    assert saved_names(app) == ["Andalusia"]
     app.page.locator("input[type=file]").set_input_files(sound)
     entry(app, "Small town").wait_for()
+    app.wait_idle()
 
     act(app, "Small town", "duplicate")
     act(app, "Small town", "rename")

@@ -1,6 +1,9 @@
 """The map itself: on disk with no network, and as a widget that reports clicks and drawings."""
 
+import io
+
 import pytest
+from PIL import Image
 
 from standoff import maps, style
 from standoff.sites.model import Sites
@@ -86,13 +89,33 @@ def test_the_widget_reports_each_event_once_and_shows_more_on_zooming_in(widget)
     for _ in range(2):
         app.map.click_site(layer["names"][row])
 
-    streets = app.map.frame.get_by_role("button", name="Streets")
-    assert app.map.frame.locator(".standoff-streets").count() == 1
-    streets.click()
-    assert app.map.frame.locator(".standoff-streets").count() == 0
-
     app.fill("Say", HOSTILE)
     assert f"log: [0.8, {layer['ids'][row]}, {layer['ids'][row]}]" in app.text()
     said = app.page.get_by_test_id("stMarkdownContainer").last
     assert said.inner_text().replace("\u2060", "") == HOSTILE
     assert said.locator("p *").count() == 0
+
+
+def test_street_tiles_are_drawn_and_credited_when_they_arrive_and_switch_off(widget):
+    app, tile = widget, io.BytesIO()
+    frame = app.map.frame
+    credit, switch = frame.get_by_text("OpenStreetMap"), frame.get_by_role("button", name="Streets")
+    assert credit.count() == 0
+    switch.click()
+
+    # The test answers in place of the tile server, so no request leaves this machine.
+    Image.new("RGB", (256, 256), "black").save(tile, "png")
+    app.page.route(
+        "https://tile.openstreetmap.org/**", lambda route: route.fulfill(body=tile.getvalue())
+    )
+
+    def is_dark():
+        picture = Image.open(io.BytesIO(frame.locator(".leaflet-container").screenshot()))
+        return picture.convert("L").getpixel((80, 200)) < 100
+
+    switch.click()
+    credit.wait_for()
+    app.until(is_dark)
+    switch.click()
+    credit.wait_for(state="detached")
+    assert not is_dark()

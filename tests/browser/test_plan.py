@@ -70,7 +70,9 @@ def test_from_an_upload_to_a_geojson_that_matches_the_command_line(app, tmp_path
     assert before[1] != straight != app.map.points("Follower")
     assert app.map.view() == pytest.approx((-3.9, 40.3, 9), abs=0.005)
 
-    exported = geopandas.read_file(download(app, "GeoJSON", tmp_path))
+    path = download(app, "GeoJSON", tmp_path)
+    assert path.name == "Towns.geojson"
+    exported = geopandas.read_file(path)
     table.loc[len(table)] = ["Outpost", lon, lat, "candidate", 9.5, 3, None]
     table.to_csv(tmp_path / "all.csv", index=False)
     flags = ["--budget", "41", "--norm", "l1", "--rotate", "20", "--json"]
@@ -163,9 +165,9 @@ def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
     app.page.get_by_text("Best so far").wait_for()
     assert "of at most" not in app.text()
     assert "proved best" not in app.text() and "Mean distance" not in app.text()
-    assert app.map.names(CHOSEN) == app.map.points("Waste plant") == []
-    assert app.button("Download the plan").is_disabled()
-    assert any("cbc" in command for command in solver_processes(server))
+    app.until(lambda: app.map.names(CHOSEN) == app.map.points("Waste plant") == [])
+    app.until(app.button("Download the plan").is_disabled)
+    app.until(lambda: any("cbc" in command for command in solver_processes(server)))
 
     app.press("Stop")
     assert "You stopped the search" in app.text() and "of the best possible" in app.text()
@@ -177,7 +179,7 @@ def test_stop_keeps_the_best_plan_and_leaves_no_solver_running(app, server):
     app.page.get_by_text("Best so far").wait_for()
     app.choose("Method", "auto")
     assert "proved best" in app.text()
-    assert solver_processes(server) == []
+    app.until(lambda: solver_processes(server) == [])
 
 
 def test_the_table_keeps_every_edit_and_follows_an_undo(app, tmp_path):
@@ -188,11 +190,7 @@ def test_the_table_keeps_every_edit_and_follows_an_undo(app, tmp_path):
 
     def rename(row, name):
         grid = app.page.locator(".st-key-details-body .dvn-scroller")
-        grid.scroll_into_view_if_needed()
-        grid.dblclick(position={"x": 90, "y": 50 + 33 * row}, delay=50)
-        app.page.locator(".gdg-input").fill(name)
-        app.page.keyboard.press("Enter")
-        app.wait_idle()
+        app.type_in_cell(grid, 90, 50 + 33 * row, name)
 
     rename(0, "First")
     rename(2, "Third")
