@@ -205,7 +205,9 @@ def _town_chart(plan: Plan) -> Any:
     drawn = [*marks.values(), style.FOLLOWER.named("Depot")]
     roles = [mark.label for mark in drawn]
     placed = alt.Chart(points).encode(x, y)
-    symbols = placed.mark_point(size=300, opacity=1, filled=True).encode(
+    symbols = placed.mark_point(opacity=1, filled=True, stroke=style.WHITE, strokeWidth=1).encode(
+        # The star is larger, so that it shows when the depot lands on a site.
+        size=alt.when(alt.datum.role == "Depot").then(alt.value(620)).otherwise(alt.value(300)),
         color=alt.Color("role:N").scale(domain=roles, range=[mark.color for mark in drawn]),
         shape=alt.Shape("role:N").scale(domain=roles, range=[style.SHAPES[m.shape] for m in drawn]),
     )
