@@ -4,7 +4,8 @@ Run from the project's folder: python -m benchmarks.redraw
 
 All pages are served with the same settings and driven in the same Chromium. The clock runs in the
 browser, from the Enter key in the budget box to the frame after the map has its new points. Every
-budget is new, so the app solves, saves and redraws each time.
+budget is new, so the app solves, saves and redraws each time. The pages take turns, so that other
+work on the machine slows them alike.
 
 A bare page solves nothing, and puts its points in a feature group, so its map stays loaded too.
 There are two: the usual one, with a folium marker for each point, and the leanest that folium
@@ -17,6 +18,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
@@ -90,7 +92,7 @@ _START_CLOCK = """() => {
 def main(argv: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description="Time a budget change in the browser.")
     parser.add_argument("--changes", type=int, default=15, help="budget changes to time on each")
-    parser.add_argument("--port", type=int, help="port for the servers (default: a free one)")
+    parser.add_argument("--port", type=int, help="first of three ports (default: free ones)")
     args = parser.parse_args(argv)
     scenario = examples.load()
     count = args.changes + _WARM_UP
@@ -101,19 +103,25 @@ def main(argv: Sequence[str] = ()) -> None:
             raise SystemExit("No Chromium. Put it on PATH, or set STANDOFF_CHROMIUM to its path.")
         folder = Path(scratch)
         scripts = {"Standoff": ROOT / "app.py", **_write_bare_pages(folder)}
-        medians = {}
         print(f"{len(scenario.sites)} points, {args.changes} changes of the budget")
-        with launch(playwright, chromium) as browser:
-            for name, script in scripts.items():
-                with Server(folder / "home", script, args.port) as server:
-                    times = _time_changes(browser, server.url, budgets)[_WARM_UP:]
-                median = medians[name] = statistics.median(times)
-                line = f"{name:24} median {median:4.0f} ms ({min(times):.0f} to {max(times):.0f})"
-                if name != "Standoff":
-                    ratio = medians["Standoff"] / median
-                    verdict = "met" if ratio <= TARGET else "MISSED"
-                    line += f"; Standoff takes {ratio:.2f}× as long, target {TARGET}× {verdict}"
-                print(line)
+        with launch(playwright, chromium) as browser, ExitStack() as servers:
+            apps = []
+            for k, script in enumerate(scripts.values()):
+                server = Server(folder / f"home{k}", script, args.port and args.port + k)
+                apps.append(_open(browser, servers.enter_context(server).url))
+            rounds = [[_time_change(app, budget) for app in apps] for budget in budgets]
+    _report(dict(zip(scripts, zip(*rounds[_WARM_UP:], strict=True), strict=True)))
+
+
+def _report(timings: dict[str, Sequence[float]]) -> None:
+    for name, times in timings.items():
+        median = statistics.median(times)
+        line = f"{name:24} median {median:4.0f} ms ({min(times):.0f} to {max(times):.0f})"
+        if name != "Standoff":
+            ratio = statistics.median(timings["Standoff"]) / median
+            verdict = "met" if ratio <= TARGET else "MISSED"
+            line += f"; Standoff takes {ratio:.2f}× as long, target {TARGET}× {verdict}"
+        print(line)
 
 
 def _write_bare_pages(folder: Path) -> dict[str, Path]:
@@ -128,24 +136,24 @@ def _write_bare_pages(folder: Path) -> dict[str, Path]:
     return scripts
 
 
-def _time_changes(browser: Browser, url: str, budgets: list[float]) -> list[float]:
+def _open(browser: Browser, url: str) -> App:
     app = App(new_page(browser), url)
-    page = app.page
-    page.goto(url)
-    page.wait_for_function(
+    app.page.goto(url)
+    app.page.wait_for_function(
         "document.querySelector('iframe[title*=st_folium]')?.contentWindow.feature_group"
     )
-    times = []
-    for budget in budgets:
-        box = page.get_by_role("spinbutton", name="Budget", exact=True)
-        box.fill(str(budget))
-        app.wait_idle()
-        page.evaluate(_START_CLOCK)
-        box.press("Enter")
-        times.append(float(page.evaluate("window.elapsed")))
-        app.wait_idle()
-    page.context.close()
-    return times
+    return app
+
+
+def _time_change(app: App, budget: float) -> float:
+    box = app.page.get_by_role("spinbutton", name="Budget", exact=True)
+    box.fill(str(budget))
+    app.wait_idle()
+    app.page.evaluate(_START_CLOCK)
+    app.page.keyboard.press("Enter")
+    elapsed = float(app.page.evaluate("window.elapsed"))
+    app.wait_idle()
+    return elapsed
 
 
 if __name__ == "__main__":
