@@ -1,4 +1,4 @@
-"""What to branch on: how many sites open in a cluster of similar ones.
+"""Clusters of similar sites, for branching on how many open in each.
 
 The LP likes to open seven and a half sites at each end of a region. Forbidding one site only
 moves the half to its neighbour, but "at most 7 or at least 8 at this end" removes it for good.
@@ -27,7 +27,8 @@ class Clusters:
         costs = core.costs * (gains.sum() / (core.costs.sum() or 1.0))
         self._features = np.vstack([*pulls, gains, costs]).T
         self.members: dict[int, Indices] = {1: np.arange(len(core.free))}
-        self._contrast = {1: float(np.linalg.norm(self._features, axis=1).mean())}
+        self.sizes: Floats = np.linalg.norm(self._features, axis=1)
+        self._contrast = {1: float(self.sizes.mean())}
 
     def most_fractional(self, shares: Floats) -> tuple[int, float] | None:
         """The cluster whose fractional number of sites matters most, and that number."""

@@ -10,6 +10,8 @@ from solver.selection import weighted_select
 
 # What one step of the dynamic programme costs, in states, however few it holds.
 STEP_OVERHEAD = 1500
+# One step cannot be interrupted, so it must stay short.
+MOST_STATES = 1_000_000
 
 
 class Fractional(NamedTuple):
@@ -78,7 +80,7 @@ def pack(
     history: list[tuple[int, int, Indices]] = []
     best, best_at = 0.0, (0, 0, -1)
     pair_at, done = 0.0, 0.0
-    while len(spent) and done < work and not interrupted():
+    while 0 < len(spent) <= MOST_STATES and done < work and not interrupted():
         if done >= pair_at:
             pair_at = 2 * done + 4 * STEP_OVERHEAD + len(useful)
             value, state, item = _best_with_one_more(spent, gained, room, queues, gains, costs)

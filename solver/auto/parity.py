@@ -16,8 +16,10 @@ from solver.selection import weighted_select
 def lesser_side_limit(follower: Follower, most_sites: int) -> float:
     """The most weight that the lighter side of any point can hold, with so many sites open."""
     heaviest = np.sort(follower.weights)[::-1][:most_sites]
-    half = float(heaviest.sum() + follower.fixed_weights.sum()) / 2 * (1 + 1e-12)
-    return reachable(np.concatenate([follower.weights, follower.fixed_weights]), half)
+    heaviest = np.sort(np.concatenate([heaviest, follower.fixed_weights]))[::-1]
+    # One side has at most half of the weight, and one has at most half of the sites.
+    limit = float(min(heaviest.sum() / 2, heaviest[: len(heaviest) // 2].sum())) * (1 + 1e-12)
+    return reachable(np.concatenate([follower.weights, follower.fixed_weights]), limit)
 
 
 def interval_cuts(follower: Follower, shares: Floats, limit: float) -> tuple[Floats, Floats] | None:

@@ -3,17 +3,16 @@
 import heapq
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Mask
-from solver.auto.clusters import WHOLE, Clusters
+from solver.auto.branching import Branching, Node
+from solver.auto.clusters import WHOLE
 from solver.auto.core import Core
 from solver.auto.knapsack import fractional
-from solver.auto.relaxation import Branch, Relaxation, Relaxed
+from solver.auto.relaxation import Relaxation, Relaxed
 from solver.auto.rounding import rounded
 from solver.auto.rows import Places, Rows
 from solver.auto.trials import Trials
@@ -28,13 +27,6 @@ DIVE = 0.12
 SAMPLING = 30_000
 # The longer a search has run, the longer the lists that it is willing to make.
 FIRST_LISTING, LISTING_GROWTH, LARGEST_LISTING = 2000, 150, 400_000
-
-
-class Node(NamedTuple):
-    bound: float
-    opened: Mask
-    allowed: Mask
-    branches: dict[Hashable, Branch]
 
 
 class Tree:
@@ -69,8 +61,8 @@ class Tree:
         self._counted_at = -math.inf
 
     @cached_property
-    def clusters(self) -> Clusters:
-        return Clusters(self.core, self.rows.places[-1])
+    def branching(self) -> Branching:
+        return Branching(self.core, self.rows.places[-1])
 
     @property
     def bound(self) -> float:
@@ -106,7 +98,12 @@ class Tree:
         search = self.search
         self.nodes += 1
         self.relaxation.restrict(node.opened, node.allowed, node.branches)
+        room = node.bound - search.cutoff
         relaxed = self._relax()
+        if node.split_by is not None:
+            self.branching.record(
+                node.split_by, (node.bound - relaxed.bound) / room if relaxed else 1
+            )
         if relaxed is None or relaxed.bound <= search.cutoff:
             return []
         self.root = self.root or relaxed
@@ -133,7 +130,7 @@ class Tree:
         )
         if not (node.allowed & ~node.opened).any() and self.trials.score(node.opened[None]):
             return []
-        return [node] if search.interrupted else self._children(node, relaxed)
+        return [node] if search.interrupted else self.branching.children(node, relaxed.shares)
 
     def _round(self, relaxed: Relaxed) -> None:
         plan = rounded(self.core, relaxed.shares, relaxed.margins, self.rows.spacing)
@@ -170,27 +167,3 @@ class Tree:
             if not (cuts or cliques) or rows.amounts.size > MAX_ENTRIES:
                 break
         return relaxed
-
-    def _children(self, node: Node, relaxed: Relaxed) -> list[Node]:
-        """Two nodes that share this one's plans. The last is the one to look at first."""
-        shares = relaxed.shares.clip(node.opened, node.allowed)
-        free = node.allowed & ~node.opened
-        cluster, count = self.clusters.most_fractional(shares) or (0, 0.5)
-        fewer = math.floor(count)
-        keys = (cluster, -1, fewer), (cluster, 1, fewer + 1)
-        members = self.clusters.members[cluster] if cluster else np.empty(0, dtype=np.intp)
-        if free[members].sum() > 1 and node.branches.keys().isdisjoint(keys):
-            children = [
-                node._replace(branches=node.branches | {key: Branch(members, *key[1:])})
-                for key in keys
-            ]
-        else:
-            # One site decides. This also makes progress when the LP is of no help.
-            members = members if free[members].any() else np.arange(len(free))
-            site = members[np.where(free, 1 - np.abs(shares - 0.5), 0)[members].argmax()]
-            only = np.arange(len(free)) == site
-            children = [
-                node._replace(allowed=node.allowed & ~only),
-                node._replace(opened=node.opened | only),
-            ]
-        return children if count - fewer >= 0.5 else children[::-1]

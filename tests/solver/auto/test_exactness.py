@@ -84,10 +84,11 @@ def test_a_few_of_many_equal_sites(kind, opened, tuning):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_equal_weights_with_prices_keep_parity_cuts_in_scope(seed, tuning):
+@pytest.mark.parametrize("spread", [0, 0.1])
+def test_near_equal_weights_with_prices_keep_parity_cuts_in_scope(seed, spread, tuning):
     rng = np.random.default_rng(seed)
     sites, prices = rng.uniform(0, 9, (11, 2)), rng.uniform(1, 3, 11)
-    assert_solves(Problem(sites, np.ones(11), prices, 7, norm=Norm.lp(1)))
+    assert_solves(Problem(sites, 1 + spread * rng.random(11), prices, 7, norm=Norm.lp(1)))
 
 
 @pytest.mark.parametrize("seed", range(10))
