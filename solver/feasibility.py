@@ -84,9 +84,13 @@ class _Conflict:
         self._steps = 0
 
     def drop_needless_rules(self) -> None:
-        # The mildest demands go first, so that few strong ones remain.
-        order = sorted(self.members, key=lambda at: self._rules.rules[at].demand)
-        self._drop(order)
+        rules = self._rules.rules
+        # Spacing goes first, as every check that includes it is a packing problem.
+        spacing = [at for at in self.members if rules[at].kind == "spacing"]
+        if spacing:
+            self._drop(spacing)
+        # Then the mildest demands, so that few strong ones remain.
+        self._drop(sorted(self.members.difference(spacing), key=lambda at: rules[at].demand))
 
     def _drop(self, batch: list[int]) -> None:
         if self._broken_by_a_plan_for(self.members.difference(batch)) is None:

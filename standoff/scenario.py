@@ -234,7 +234,7 @@ class Scenario:
         rules = self.rules
         quotas = []
         if rules.min_sites or rules.max_sites is not None:
-            quotas.append(Quota("in all", None, rules.min_sites, rules.max_sites))
+            quotas.append(Quota("the whole plan", None, rules.min_sites, rules.max_sites))
         for rule in rules.groups:
             for value, members in self._groups_under(rule).items():
                 limits = (rule.min_sites, rule.max_sites, rule.max_cost)

@@ -33,7 +33,7 @@ def test_every_broken_rule_is_named():
     *others, spacing = broken_rules(ruled, chosen, "miles")
     assert others == [
         "the budget of 2, by 1",
-        "a quota (in all: at most 1 site; it has 2)",
+        "a quota (the whole plan: at most 1 site; it has 2)",
         "the lock that keeps Park in",
         "the lock that keeps Clinic out",
     ]
