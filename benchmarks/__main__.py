@@ -14,6 +14,7 @@ SUITES = {
     "areas": "features:areas",
     "sweep": "features:sweep",
     "profile": "methods:main",
+    "limits": "methods:time_limits",
     "reading": "reading:main",
     "redraw": "redraw:main",
 }

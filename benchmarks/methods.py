@@ -1,4 +1,4 @@
-"""A performance profile of all methods, on sizes that the published ones can finish."""
+"""All methods side by side: a performance profile, and how well they keep a time limit."""
 
 import itertools
 import math
@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.instances import Setting, talk_problem
 from benchmarks.timing import cold, print_header, print_row
-from solver import METHODS, fitting_methods, solve
+from solver import BACKENDS, METHODS, fitting_methods, solve
 
 TIME_LIMIT = 10
 CHART = Path(__file__).parents[1] / "docs" / "images" / "profile.svg"
@@ -59,3 +59,19 @@ def main() -> None:
         print_row(method, proved, f"{median(runs['seconds']):.3f}", f"{median(runs['ratio']):.0f}")
     _chart(times).save(CHART)
     print(f"\nThe profile is drawn in {CHART.name}.")
+
+
+def time_limits() -> None:
+    """How late each method returns on problems that it cannot finish in time."""
+    problems = [talk_problem(Setting(n, 10_000, 5000, 4), "l1", seed=0) for n in (2, 20)]
+    problems.append(talk_problem(Setting(2, 10_000, 5000, 4), "linf", seed=0).replace(spacing=100))
+    print_header("back end", "solves out of time", "latest return (s)")
+    for backend in BACKENDS:
+        late = [
+            solution.seconds - limit
+            for problem, limit in itertools.product(problems, [0.3, 1.5])
+            for method in fitting_methods(problem)
+            if (solution := solve(problem, method, time_limit=limit, backend=backend)).status
+            == "time_limit"
+        ]
+        print_row(backend, len(late), f"+{max(late):.2f}")

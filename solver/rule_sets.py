@@ -103,9 +103,13 @@ class RuleSet:
             return f"At most {total} of those {row.lower:,.0f} sites can be opened."
         only_locks = all(other.kind == "in" for other in others.rules)
         if row.text.endswith(("site", "sites")):  # a limit on spending ends in its amount
-            reached = "The locked sites alone are" if only_locks else "The other rules need at least"
+            reached = (
+                "The locked sites alone are" if only_locks else "The other rules need at least"
+            )
             return f"{reached} {total}, where {row.upper:,.0f} may be opened."
-        reached = "The locked sites cost" if only_locks else "Meeting the other rules costs at least"
+        reached = (
+            "The locked sites cost" if only_locks else "Meeting the other rules costs at least"
+        )
         return f"{reached} {total}, where {row.upper:,.12g} may be spent."
 
     def _has(self, kind: str) -> bool:

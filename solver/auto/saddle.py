@@ -13,6 +13,7 @@ from solver.arrays import Floats
 from solver.auto.knapsack import fractional
 from solver.descent import descend
 from solver.follower import Follower
+from solver.follower.metrics import blocks
 
 SAMPLE = 20_000
 
@@ -51,17 +52,20 @@ def _descend(
 
     def bound_and_slope(stacked: Floats) -> tuple[float, Floats]:
         points = stacked.reshape(len(followers), -1)
-        gains = sum(
-            follower.weights * follower.metric.distances(follower.sites, point)
-            for follower, point in zip(followers, points, strict=True)
-        )
-        shares = fractional(np.asarray(gains), costs, budget).shares
-        chosen = np.flatnonzero(shares > 0)
-        parts = [
-            follower.metric.cost_and_slope(*follower.open_sites(chosen, shares[chosen]), point)
-            for follower, point in zip(followers, points, strict=True)
-        ]
-        return sum(cost for cost, _ in parts), np.concatenate([slope for _, slope in parts])
+        gains, value, slopes, pulls = np.zeros(len(costs)), 0.0, [], []
+        for follower, point in zip(followers, points, strict=True):
+            metric, sites = follower.metric, follower.sites
+            cost, slope = metric.cost_and_slope(follower.fixed, follower.fixed_weights, point)
+            value += cost
+            slopes.append(slope)
+            for block in blocks(sites):
+                lengths, each = metric.slopes(point[:, None] - sites[:, block])
+                gains[block] += follower.weights[block] * lengths
+                pulls.append((slope, each, follower.weights[block], block))
+        relaxed = fractional(gains, costs, budget)
+        for slope, each, weights, block in pulls:
+            slope += np.einsum("ij,j->i", each, weights * relaxed.shares[block])
+        return value + relaxed.value, np.concatenate(slopes)
 
     calls = 8 + 2 * len(point)
     point, _, inverse = descend(bound_and_slope, point, inverse, tolerance, calls, interrupted)
@@ -72,11 +76,13 @@ def _first_guess(followers: Sequence[Follower], share: float) -> tuple[Floats, F
     """Each follower's centre of gravity, and the inverse curvature of an even spread of sites."""
     centres, inverses = [], []
     for follower in followers:
-        sites = np.hstack([follower.sites, follower.fixed])
-        weights = np.concatenate([follower.weights * share, follower.fixed_weights])
-        total = float(weights.sum()) or 1.0
-        centre = sites @ weights / total
-        spread = float(np.abs(sites - centre[:, None]).mean(axis=0) @ weights) / total
+        sites, weights = follower.sites, follower.weights * share
+        total = float(weights.sum() + follower.fixed_weights.sum()) or 1.0
+        centre = (sites @ weights + follower.fixed @ follower.fixed_weights) / total
+        some = np.hstack(
+            [group[:, :: group.shape[1] // 500 + 1] for group in (sites, follower.fixed)]
+        )
+        spread = float(np.abs(some - centre[:, None]).mean())
         centres.append(centre)
         inverses.append(np.full(len(centre), 1.5 * spread / total))
     return np.concatenate(centres), np.diag(np.concatenate(inverses))

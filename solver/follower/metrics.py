@@ -10,8 +10,13 @@ from solver.arrays import Floats
 from solver.balls import one_of_each_pair
 from solver.norms import Norm, conjugate, lp_lengths
 
-# Sites per block of a long pass, small enough for the temporaries to stay in the cache.
+# Coordinates per block of a long pass, few enough for the temporaries to stay in the cache.
 BLOCK = 1 << 15
+
+
+def blocks(sites: Floats) -> list[slice]:
+    size = max(BLOCK // len(sites), 1)
+    return [slice(at, at + size) for at in range(0, sites.shape[1], size)]
 
 
 class Metric(ABC):
@@ -29,18 +34,17 @@ class Metric(ABC):
 
     def distances(self, sites: Floats, point: Floats) -> Floats:
         """From a point to each of the (n, s) sites."""
-        if sites.shape[1] <= BLOCK:
+        if sites.size <= BLOCK:
             return self.lengths(point[:, None] - sites)
-        starts = range(0, sites.shape[1], BLOCK)
-        return np.concatenate([self.distances(sites[:, at : at + BLOCK], point) for at in starts])
+        return np.concatenate([self.lengths(point[:, None] - sites[:, b]) for b in blocks(sites)])
 
     def cost_and_slope(self, sites: Floats, weights: Floats, point: Floats) -> tuple[float, Floats]:
         """The weighted distance from a point to the sites, and a subgradient of it."""
         cost, slope = 0.0, np.zeros(len(point))
-        for at in range(0, len(weights), BLOCK):
-            lengths, slopes = self.slopes(point[:, None] - sites[:, at : at + BLOCK])
-            cost += float(np.einsum("j,j", lengths, weights[at : at + BLOCK]))
-            slope += np.einsum("ij,j->i", slopes, weights[at : at + BLOCK])
+        for block in blocks(sites):
+            lengths, slopes = self.slopes(point[:, None] - sites[:, block])
+            cost += float(np.einsum("j,j", lengths, weights[block]))
+            slope += np.einsum("ij,j->i", slopes, weights[block])
         return cost, slope
 
     def costs_and_slopes(
@@ -123,6 +127,14 @@ class Chebyshev(Polytope):
 
     def heights(self, steps: Floats) -> Floats:
         return steps
+
+    def slopes(self, steps: Floats) -> tuple[Floats, Floats]:
+        # Truncating leaves ±1 on the longest axes alone, and is far quicker than an argmax.
+        lengths = self.lengths(steps)
+        slopes = steps / np.maximum(lengths, 1e-300)
+        np.trunc(slopes, out=slopes)
+        ties = np.einsum("i...,i...->...", slopes, slopes)
+        return lengths, slopes / np.maximum(ties, 1) if (ties > 1).any() else slopes
 
     def dual(self, slope: Floats) -> float:
         return float(np.abs(slope).sum())

@@ -56,7 +56,9 @@ def working_set(metric: Polytope, sites: Floats, weights: Floats, start: Floats)
     point, dimension = start, len(start)
     size = 40 + 12 * dimension
     if len(weights) * len(metric.normals) > size:
-        spread = float(np.abs(sites - start[:, None]).mean(axis=0) @ weights) / weights.sum()
+        some = slice(None, None, len(weights) // 500 + 1)
+        offsets = np.abs(sites[:, some] - start[:, None]).mean(axis=0)
+        spread = float(np.average(offsets, weights=weights[some]))
         point, _, _ = descend(
             lambda at: metric.cost_and_slope(sites, weights, at),
             start,
@@ -87,9 +89,9 @@ def _shift_forces(
     bound, and whether every shift was on offer.
     """
     dimension = len(point)
-    heights = metric.heights(point[:, None] - sites)
+    steps = point[:, None] - sites
+    heights, (_, faced) = metric.heights(steps), metric.slopes(steps)
     lengths = np.abs(heights).max(axis=0)
-    _, faced = metric.slopes(point[:, None] - sites)
     value, pull = float(lengths @ weights), faced @ weights
     facets = np.vstack([metric.normals, -metric.normals])
     facet, site, losses, whole = _cheapest_shifts(heights, lengths, size)
