@@ -1,11 +1,12 @@
 """How to split a node: on one site, or on the number of sites in a cluster.
 
-Clusters are far better when many sites are alike, and single sites when they differ in size.
-The costs suggest which, and the search changes over if that kind stalls.
+Single sites are best when they differ in size, clusters of look-alikes when many tie, and
+clusters by direction when the two sides of a follower cannot be balanced. A poor split doubles
+the work below it, so each kind is tried on the LP first, for as long as trying pays.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,11 @@ from solver.arrays import Floats, Mask
 from solver.auto.clusters import WHOLE, Clusters
 from solver.auto.core import Core
 from solver.auto.relaxation import Branch
-from solver.auto.rows import Places
 
-SITE, CLUSTER = 0, 1
-# What each kind is expected to gain until it is tried, and how many results that guess is worth.
-LIKELY_GAIN, UNLIKELY_GAIN, GUESS_WEIGHT = 0.1, 0.002, 2.0
-MEMORY, NO_GAIN = 0.98, 1e-4
+# Shares of the room between a node's bound and the cutoff: one that is as good as nothing, and
+# one that, taken off both children, makes trying further splits needless.
+NO_GAIN, ENOUGH = 1e-3, 0.1
+CLEARLY = 1.2
 
 
 class Node(NamedTuple):
@@ -27,60 +27,79 @@ class Node(NamedTuple):
     opened: Mask
     allowed: Mask
     branches: dict[Hashable, Branch]
-    split_by: int | None = None
 
 
 class Branching:
-    def __init__(self, core: Core, points: Places) -> None:
-        self._clusters = Clusters(core, points)
-        likely = _likely_kind(core.cut(points)[1], core.costs)
-        self._counts = np.full(2, GUESS_WEIGHT)
-        self._gains = GUESS_WEIGHT * np.log(
-            np.where(np.arange(2) == likely, LIKELY_GAIN, UNLIKELY_GAIN)
-        )
+    def __init__(self, core: Core, shares: Floats) -> None:
+        """`shares` is the fractional plan at the root."""
+        pulls, directions, gains = [], [], np.zeros(len(shares))
+        support = np.flatnonzero(shares)
+        for follower in core.followers:
+            sites, weights = follower.open_sites(support, shares[support])
+            steps = follower.sites - (sites @ weights / (weights.sum() or 1.0))[:, None]
+            lengths = follower.metric.lengths(steps)
+            pulls.append(steps * follower.weights)
+            directions.append(steps / np.maximum(lengths, 1e-300))
+            gains += lengths * follower.weights
+        costs = core.costs * (gains.sum() / (core.costs.sum() or 1.0))
+        # Sites look alike when they pull a follower alike, score alike and cost alike.
+        looks = np.vstack([*pulls, gains, costs]).T
+        self._sizes = np.linalg.norm(looks, axis=1)
+        self._trees = [Clusters(looks), Clusters(np.vstack(directions).T)]
+        # Until trials say otherwise: single sites if their costs differ much, else look-alikes.
+        self._wins = np.array([2.0 * (costs.std() > costs.mean() / 2), 1.0, 0.0])
 
-    def record(self, kind: int, share: float) -> None:
-        """Note the share of the room above the cutoff that a split took off a child's bound."""
-        # Logarithms, because one child that gains nothing undoes what its sibling gains.
-        self._gains[kind] = MEMORY * self._gains[kind] + math.log(min(max(share, 0), 1) + NO_GAIN)
-        self._counts[kind] = MEMORY * self._counts[kind] + 1
+    def children(
+        self, node: Node, shares: Floats, cutoff: float, bound_of: Callable[[Node], float] | None
+    ) -> list[Node]:
+        """Two nodes that share this one's plans. The last is the one to look at first.
 
-    def children(self, node: Node, shares: Floats) -> list[Node]:
-        """Two nodes that share this one's plans. The last is the one to look at first."""
-        kind = (self._gains / self._counts).argmax()
+        Without `bound_of` to try them with, the kind of split that has done best is taken.
+        """
         shares = shares.clip(node.opened, node.allowed)
-        return (kind == CLUSTER and self._by_cluster(node, shares)) or self._by_site(node, shares)
+        best, best_kind, best_score = [], 0, -1.0
+        for kind in np.argsort(-self._wins, kind="stable").tolist():
+            pair = self._by_cluster(node, shares, kind - 1) if kind else self._by_site(node, shares)
+            if not pair:
+                continue
+            if bound_of is None:
+                return pair
+            pair = [child._replace(bound=min(node.bound, bound_of(child))) for child in pair]
+            gains = [(node.bound - child.bound) / (node.bound - cutoff) for child in pair]
+            score = math.prod(min(gain, 1) + NO_GAIN for gain in gains)
+            if score > CLEARLY * best_score:
+                best, best_kind, best_score = pair, kind, score
+            if min(gains) > ENOUGH:
+                break
+        self._wins[best_kind] += 1
+        return best
 
-    def _by_cluster(self, node: Node, shares: Floats) -> list[Node]:
-        cluster, count = self._clusters.most_fractional(shares) or (0, 0.0)
+    def _by_cluster(self, node: Node, shares: Floats, tree: int) -> list[Node]:
+        found = self._trees[tree].most_fractional(shares)
+        return self._by_count(node, tree, *found) if found else []
+
+    def by_total(self, node: Node, count: float) -> list[Node]:
+        """At most ⌊count⌋ sites in all, or more. Empty if the node is split that way already."""
+        return self._by_count(node, 0, 1, count)
+
+    def _by_count(self, node: Node, tree: int, cluster: int, count: float) -> list[Node]:
         fewer = math.floor(count)
-        keys = [(cluster, -1, fewer), (cluster, 1, fewer + 1)]
-        if not cluster or not node.branches.keys().isdisjoint(keys):
+        keys = [(tree, cluster, -1, fewer), (tree, cluster, 1, fewer + 1)]
+        if not node.branches.keys().isdisjoint(keys):
             return []
-        members = self._clusters.members[cluster]
+        members = self._trees[tree].members[cluster]
         children = [
-            node._replace(
-                branches=node.branches | {key: Branch(members, *key[1:])}, split_by=CLUSTER
-            )
-            for key in keys
+            node._replace(branches=node.branches | {key: Branch(members, *key[2:])}) for key in keys
         ]
         return children if count - fewer >= 0.5 else children[::-1]
 
     def _by_site(self, node: Node, shares: Floats) -> list[Node]:
         """This makes progress even when the LP is of no help, and its plan is whole."""
-        doubts = (np.abs(shares - shares.round()) + WHOLE**2) * self._clusters.sizes
+        doubts = (np.abs(shares - shares.round()) + WHOLE**2) * self._sizes
         site = int(np.where(node.allowed & ~node.opened, doubts, -1).argmax())
         only = np.arange(len(shares)) == site
         children = [
-            node._replace(allowed=node.allowed & ~only, split_by=SITE),
-            node._replace(opened=node.opened | only, split_by=SITE),
+            node._replace(allowed=node.allowed & ~only),
+            node._replace(opened=node.opened | only),
         ]
         return children if shares[site] >= 0.5 else children[::-1]
-
-
-def _likely_kind(gains: Floats, costs: Floats) -> int:
-    if costs.std() <= costs.mean() / 2:
-        return CLUSTER
-    # When gains lie on a line in the costs, all that matters is how many sites open.
-    on_a_line = gains.std() > 0 and np.corrcoef(gains, costs)[0, 1] > 0.9999
-    return CLUSTER if on_a_line else SITE

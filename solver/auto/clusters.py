@@ -4,12 +4,9 @@ The LP likes to open seven and a half sites at each end of a region. Forbidding 
 moves the half to its neighbour, but "at most 7 or at least 8 at this end" removes it for good.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from solver.arrays import Floats, Indices
-from solver.auto.core import Core
 
 WHOLE = 1e-6
 
@@ -17,18 +14,11 @@ WHOLE = 1e-6
 class Clusters:
     """A binary tree over the core, split on demand. Cluster c has children 2c and 2c + 1."""
 
-    def __init__(self, core: Core, points: Sequence[Floats]) -> None:
-        # Sites are similar when they pull a follower alike, score alike and cost alike.
-        _, gains = core.cut(points)
-        pulls = [
-            (follower.sites - point[:, None]) * follower.weights
-            for follower, point in zip(core.followers, points, strict=True)
-        ]
-        costs = core.costs * (gains.sum() / (core.costs.sum() or 1.0))
-        self._features = np.vstack([*pulls, gains, costs]).T
-        self.members: dict[int, Indices] = {1: np.arange(len(core.free))}
-        self.sizes: Floats = np.linalg.norm(self._features, axis=1)
-        self._contrast = {1: float(self.sizes.mean())}
+    def __init__(self, features: Floats) -> None:
+        """Sites are similar when their rows of `features` are close."""
+        self._features = features
+        self.members: dict[int, Indices] = {1: np.arange(len(features))}
+        self._contrast = {1: float(np.linalg.norm(features, axis=1).mean())}
 
     def most_fractional(self, shares: Floats) -> tuple[int, float] | None:
         """The cluster whose fractional number of sites matters most, and that number."""

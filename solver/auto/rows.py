@@ -98,6 +98,20 @@ class Rows:
             self.add_rules(np.ones(len(cliques)), amounts)
         return len(cliques)
 
+    def parity_would_cut(self, shares: Floats, most_sites: int) -> bool:
+        """Whether capping the number of sites would bring a parity cut that this plan breaks."""
+        return most_sites < self.most_sites_here and any(
+            f.weights @ shares + f.fixed_weights.sum()
+            > 2 * self._side_limit(f, most_sites) + 0.5 * f.weights.max()
+            for f in self.core.followers
+            if _splits(f)
+        )
+
+    def _side_limit(self, follower: Follower, most_sites: int) -> float:
+        if (follower, most_sites) not in self._side_limits:
+            self._side_limits[follower, most_sites] = lesser_side_limit(follower, most_sites)
+        return self._side_limits[follower, most_sites]
+
     def keep(self, rows: Indices) -> None:
         for new, old in enumerate(rows.tolist()):
             if new != old:
@@ -113,10 +127,8 @@ class Rows:
             constant, gains = follower.cut(point)
             return np.array([constant]), gains[None], np.array([np.inf])
         if shares is not None:
-            key = (follower, self.most_sites_here)
-            if key not in self._side_limits:
-                self._side_limits[key] = lesser_side_limit(*key)
-            if stronger := interval_cuts(follower, shares, self._side_limits[key]):
+            limit = self._side_limit(follower, self.most_sites_here)
+            if stronger := interval_cuts(follower, shares, limit):
                 return *stronger, np.full(len(point), float(self.most_sites_here))
         constants = np.abs(follower.fixed - point[:, None]) @ follower.fixed_weights
         gains = np.abs(follower.sites - point[:, None]) * follower.weights

@@ -170,7 +170,12 @@ def _branch(search: Search, tree: Tree | None) -> None:
 
 
 def _tree_on_rest(
-    search: Search, core: Core, bound: float, margins: Floats, places: Sequence[Places], nodes: int
+    search: Search,
+    core: Core,
+    bound: float,
+    margins: Floats,
+    places: Sequence[Places],
+    nodes: float,
 ) -> Tree | None:
     """Decide each site whose other choice would take the bound below the cutoff.
 

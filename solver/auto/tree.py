@@ -12,6 +12,7 @@ from solver.auto.branching import Branching, Node
 from solver.auto.clusters import WHOLE
 from solver.auto.core import Core
 from solver.auto.knapsack import fractional
+from solver.auto.listing import sets_within
 from solver.auto.relaxation import Relaxation, Relaxed
 from solver.auto.rounding import rounded
 from solver.auto.rows import Places, Rows
@@ -23,6 +24,8 @@ MAX_CUT_ROUNDS, ROUNDS_PER_ROUNDING, MAX_ENTRIES = 200, 10, 30_000_000
 ROOT_CUT, NODE_CUT = 0.02, 0.2
 # A dive goes on while it has lost no more than this share of that room.
 DIVE = 0.12
+# Splits are tried on the LP while a node has this many times too many plans to list.
+FAR = 10
 # Sets and pairs that the search for good plans may handle for each node.
 SAMPLING = 30_000
 # The longer a search has run, the longer the lists that it is willing to make.
@@ -33,7 +36,7 @@ class Tree:
     """Searches a core for plans above the cutoff. It can be paused and taken up again."""
 
     def __init__(
-        self, search: Search, core: Core, places: Sequence[Places], nodes: int = 0
+        self, search: Search, core: Core, places: Sequence[Places], nodes: float = 0
     ) -> None:
         """`places` are allowed ones to cut at, the best last. `nodes` were searched before."""
         self.rows = Rows(core, places)
@@ -49,7 +52,7 @@ class Tree:
         self.relaxation.change_budget(core)
         self._begin(search, 0)
 
-    def _begin(self, search: Search, nodes: int) -> None:
+    def _begin(self, search: Search, nodes: float) -> None:
         self.search, self.core, self.nodes = search, self.rows.core, nodes
         self.trials = Trials(search, self.rows)
         self.root: Relaxed | None = None
@@ -62,7 +65,8 @@ class Tree:
 
     @cached_property
     def branching(self) -> Branching:
-        return Branching(self.core, self.rows.places[-1])
+        assert self.root is not None
+        return Branching(self.core, self.root.shares)
 
     @property
     def bound(self) -> float:
@@ -83,13 +87,17 @@ class Tree:
         undecided = np.abs(self.root.margins) <= self.root.bound - self.search.cutoff
         return bool(undecided.sum() < 0.5 * len(undecided) - 100)
 
+    @property
+    def _listing_limit(self) -> int:
+        return int(min(FIRST_LISTING + LISTING_GROWTH * self.nodes, LARGEST_LISTING))
+
     def step(self) -> None:
         """Work on one node: a child of the last one, or else the one with the highest bound."""
         top = self.bound
         node = self._next or heapq.heappop(self._waiting)[2]
         children = self._expand(node) if node.bound > self.search.cutoff else []
         # The LP is quickest on a child, but a dive that has lost its promise is put aside.
-        promising = children and top - children[0].bound <= DIVE * (top - self.search.cutoff)
+        promising = children and top - children[-1].bound <= DIVE * (top - self.search.cutoff)
         self._next = children.pop() if promising else None
         for child in children:
             heapq.heappush(self._waiting, (-child.bound, next(self._ticket), child))
@@ -98,12 +106,7 @@ class Tree:
         search = self.search
         self.nodes += 1
         self.relaxation.restrict(node.opened, node.allowed, node.branches)
-        room = node.bound - search.cutoff
         relaxed = self._relax()
-        if node.split_by is not None:
-            self.branching.record(
-                node.split_by, (node.bound - relaxed.bound) / room if relaxed else 1
-            )
         if relaxed is None or relaxed.bound <= search.cutoff:
             return []
         self.root = self.root or relaxed
@@ -111,7 +114,7 @@ class Tree:
         if search.interrupted:
             return [node]
         self._round(relaxed)
-        limit = min(FIRST_LISTING + LISTING_GROWTH * self.nodes, LARGEST_LISTING)
+        limit = self._listing_limit
         if relaxed.bound <= search.cutoff or self.trials.exhaust(
             relaxed, node.opened, node.allowed, limit
         ):
@@ -130,7 +133,26 @@ class Tree:
         )
         if not (node.allowed & ~node.opened).any() and self.trials.score(node.opened[None]):
             return []
-        return [node] if search.interrupted else self.branching.children(node, relaxed.shares)
+        return [node] if search.interrupted else self._split(node, relaxed)
+
+    def _split(self, node: Node, relaxed: Relaxed) -> list[Node]:
+        # No trial on the LP shows the worth of this split, as its cuts come only afterwards.
+        count = float(relaxed.shares.sum()) + WHOLE
+        if self.rows.parity_would_cut(relaxed.shares, int(count)) and (
+            children := self.branching.by_total(node, count)
+        ):
+            return children
+        cutoff = self.search.cutoff
+        losses = np.abs(relaxed.margins[node.allowed & ~node.opened])
+        far_to_go = sets_within(losses, relaxed.bound - cutoff) > FAR * self._listing_limit
+        bound_of = self._quick_bound if far_to_go else None
+        return self.branching.children(node, relaxed.shares, cutoff, bound_of)
+
+    def _quick_bound(self, node: Node) -> float:
+        self.nodes += 0.25  # it costs about that much
+        self.relaxation.restrict(node.opened, node.allowed, node.branches)
+        relaxed = self.relaxation.solve(self.search)
+        return relaxed.bound if relaxed else -math.inf
 
     def _round(self, relaxed: Relaxed) -> None:
         plan = rounded(self.core, relaxed.shares, relaxed.margins, self.rows.spacing)
