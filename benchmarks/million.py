@@ -2,7 +2,7 @@
 
 import multiprocessing
 import resource
-import sys
+from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
@@ -24,8 +24,11 @@ class Run(NamedTuple):
 
 
 def _peak_bytes() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else peak * 1024
+    # On Linux, getrusage would also count the peak of the process that started this one.
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def _run(candidates: int, norm: str) -> Run:
