@@ -59,7 +59,9 @@ def follower_settings(who: Follower, unit: str = "km") -> list[Setting]:
             norm_words(norm) if norm else "as the scenario does",
             norm and norm.to_json_data(),
         ),
-        Setting("stays", "; ".join(who.area.describe(unit)) or "wherever it likes", who.area.digest),
+        Setting(
+            "stays", "; ".join(who.area.describe(unit)) or "wherever it likes", who.area.digest
+        ),
     ]
 
 
