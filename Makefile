@@ -10,7 +10,7 @@ run: .venv/app-installed
 
 test: .venv/dev-installed
 	$(BIN)/python -m tests.browser.install_chromium
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check . .ci

@@ -124,7 +124,7 @@ class Tree:
             self.trials.sample(relaxed, node.opened, node.allowed, limit)
             self._sampling_work += self.trials.work - before
         slack = relaxed.bound - search.cutoff
-        if slack <= 0:
+        if node.bound <= search.cutoff:
             return []
         settled = node.allowed & ~node.opened & (np.abs(relaxed.margins) >= slack)
         node = node._replace(
