@@ -144,15 +144,15 @@ def longitude_span(lon: Floats) -> tuple[float, float]:
 
 def _centre_on_sphere(lon: Floats, lat: Floats, guess: tuple[float, float]) -> tuple[float, float]:
     """Of a few likely centres, the one whose farthest point is nearest."""
-    points = _unit_vectors(lon, lat)
+    points = unit_vectors(lon, lat)
     middles = np.array([points.mean(axis=0), points.min(axis=0) + points.max(axis=0)])
     lons = np.append(np.degrees(np.arctan2(middles[:, 1], middles[:, 0])), guess[0])
     lats = np.append(np.degrees(np.arctan2(middles[:, 2], np.hypot(*middles.T[:2]))), guess[1])
-    best = (points @ _unit_vectors(lons, lats).T).min(axis=0).argmax()
+    best = (points @ unit_vectors(lons, lats).T).min(axis=0).argmax()
     return float(lons[best]), float(lats[best])
 
 
-def _unit_vectors(lon: Floats, lat: Floats) -> Floats:
+def unit_vectors(lon: Floats, lat: Floats) -> Floats:
     east, north = np.radians(lon), np.radians(lat)
     level = np.cos(north)
     return np.column_stack([level * np.cos(east), level * np.sin(east), np.sin(north)])

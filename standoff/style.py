@@ -18,7 +18,6 @@ GREY = "#7B8794"
 PALE = "#E3E8EE"
 WHITE = "#FFFFFF"
 
-SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK)
 FONT = '"Source Sans", "Segoe UI", system-ui, -apple-system, Helvetica, Arial, sans-serif'
 
 # SVG paths about the origin, of like visual weight. Canvas, SVG and Vega all draw them.

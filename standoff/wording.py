@@ -94,9 +94,14 @@ def listing(items: Sequence[str], most: int = 5, last: str = "and") -> str:
     return f"{', '.join(shown[:-1])} {last} {shown[-1]}"
 
 
+def is_proved(status: str, gap: float) -> bool:
+    """Whether a plan may be called "proved best". One solved to a loose gap may not."""
+    return status == "optimal" and gap <= 1e-5
+
+
 def proof(status: str, gap: float) -> str:
     """How good a solved plan is known to be."""
-    if status == "optimal" and gap <= 1e-5:
+    if is_proved(status, gap):
         return "proved best"
     if not math.isfinite(gap):
         return "the best found so far"

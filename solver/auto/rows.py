@@ -43,9 +43,8 @@ class Rows:
         self.most_sites = self.most_sites_here = core.most_sites()
         self._dearest = float(core.costs.max()) or 1.0
         self.add_rules(np.array([core.budget / self._dearest]), -core.costs[None] / self._dearest)
-        for amounts, lower, upper in list(zip(core.amounts, core.lower, core.upper, strict=True))[
-            1:
-        ]:
+        quotas = zip(core.amounts[1:], core.lower[1:], core.upper[1:], strict=True)
+        for amounts, lower, upper in quotas:
             if amounts.sum() > upper:
                 self.add_rules(np.array([upper]) / amounts.max(), -amounts[None] / amounts.max())
             if lower > 0:

@@ -6,13 +6,12 @@ from typing import TypeAlias, TypedDict
 
 from solver import InfeasibleError, Problem, Progress, Solution, StandoffError, solve
 from solver.arrays import Indices, as_amount
+from standoff import wording
 
 Stop: TypeAlias = Callable[[], bool] | None
 
 # Scores that differ by less than this share are equal, but for rounding.
 TIE = 1e-9
-# The widest gap that is still called "proved best".
-PROVED_GAP = 1e-5
 
 
 class Limits(TypedDict):
@@ -86,7 +85,7 @@ class Effort:
 
 
 def is_proved(solution: Solution) -> bool:
-    return solution.status == "optimal" and solution.gap <= PROVED_GAP
+    return wording.is_proved(solution.status, solution.gap)
 
 
 def shortfall(score: float, best: float) -> float:

@@ -182,7 +182,7 @@ def proof(plan: Plan, unit: str) -> str:
 
 
 def is_proved(plan: Plan) -> bool:
-    return plan.proof == wording.proof("optimal", 0)
+    return plan.solution is not None and wording.is_proved(plan.status, plan.gap)
 
 
 def compared_sites(comparison: Comparison) -> list[tuple[str, str]]:

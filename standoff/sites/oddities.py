@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from standoff import wording
+from standoff.projection import unit_vectors
 from standoff.sites.cells import spread
 from standoff.sites.columns import as_text
 from standoff.sites.coordinates import Floats
@@ -58,20 +59,14 @@ def looks_swapped_beside(lon: Floats, lat: Floats, other_lon: Floats, other_lat:
     return bool(apart > 3 * _OUTLIER_KM and swapped < apart / 5)
 
 
-def _unit_vectors(lon: Floats, lat: Floats) -> Floats:
-    lon, lat = np.radians(lon), np.radians(lat)
-    ring = np.cos(lat)
-    return np.array([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
-
-
 def _centre(lon: Floats, lat: Floats) -> Floats:
     rows = spread(len(lon))
-    middle: Floats = np.median(_unit_vectors(lon[rows], lat[rows]), axis=1)
+    middle: Floats = np.median(unit_vectors(lon[rows], lat[rows]), axis=0)
     return middle / (np.linalg.norm(middle) or 1.0)
 
 
 def _km_from(centre: Floats, lon: Floats, lat: Floats) -> Floats:
-    return np.asarray(_EARTH_KM * np.arccos(np.clip(centre @ _unit_vectors(lon, lat), -1, 1)))
+    return np.asarray(_EARTH_KM * np.arccos(np.clip(unit_vectors(lon, lat) @ centre, -1, 1)))
 
 
 def _outliers(lon: Floats, lat: Floats, rows: NDArray[np.int64]) -> list[Note]:

@@ -1,7 +1,7 @@
 """What a user can tell the reader, and how the reader asks when a file is ambiguous."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
@@ -94,9 +94,6 @@ class Question(StandoffError):
     def __init__(self, cause: str, option: str = "", hint: str = "") -> None:
         super().__init__(f"{cause} {hint}".strip())
         self.cause, self.option, self.hint = cause, option, hint
-
-    def respelled(self, spell: Callable[[str], str]) -> "Question":
-        return type(self)(self.cause, self.option, spell(self.hint))
 
 
 class MissingColumn(Question):
