@@ -1,5 +1,6 @@
 """A follower's best and near-best places under a plan, kept inside its area."""
 
+import functools
 import itertools
 import math
 from typing import NamedTuple
@@ -164,10 +165,12 @@ def _convex(vertices: Floats) -> BaseGeometry:
 
 
 def _costs(scenario: Scenario, chosen: Indices, follower: int, points: Floats) -> Floats:
+    """What each point costs a follower who measures by a norm."""
     problem = scenario.problem
+    sites, norm = np.vstack([problem.candidates[chosen], problem.fixed]), problem.norms[follower]
     weights = np.append(problem.weights[follower, chosen], problem.fixed_weights[follower])
-    measure, sites = problem.followers[follower].distances, chosen.tolist()
-    return np.array([weights @ np.concatenate(measure(point, sites)) for point in points])
+    batches = np.array_split(points, 1 + len(points) * len(sites) // _DISTANCES_AT_ONCE)
+    return np.concatenate([norm(sites - batch[:, None]) @ weights for batch in batches])
 
 
 def _best_edges(cheap: BaseGeometry, area: BaseGeometry, point: Floats) -> BaseGeometry:
@@ -192,15 +195,7 @@ def _ties_on_edges(
     edges: BaseGeometry,
 ) -> BaseGeometry:
     """Under a smooth norm the best places on a boundary are lone points, as on two shores."""
-    problem = scenario.problem
-    sites = np.vstack([problem.candidates[chosen], problem.fixed])
-    weights = np.append(problem.weights[follower, chosen], problem.fixed_weights[follower])
-
-    def costs(places: Floats) -> Floats:
-        batches = np.array_split(places, 1 + len(places) * len(sites) // _DISTANCES_AT_ONCE)
-        norm = problem.norms[follower]
-        return np.concatenate([norm(batch[:, None] - sites) @ weights for batch in batches])
-
+    costs = functools.partial(_costs, scenario, chosen, follower)
     ends = segments_of(edges)
     ends = ends[~shapely.dwithin(shapely.linestrings(ends), shapely.Point(point), SAME_PLACE_KM)]
     # A convex cost falls no further below its value in the middle than it rises towards an end.
