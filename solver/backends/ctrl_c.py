@@ -6,19 +6,17 @@ program of its own.
 
 import ctypes
 import sys
-from typing import Any
 
 _CTRL_C_EVENT, _WHOLE_CONSOLE = 0, 0
 
 
-def press(kernel: Any, pid: int) -> bool:
+def press(pid: int) -> None:
+    kernel = vars(ctypes)["windll"].kernel32
     kernel.FreeConsole()
-    return bool(
-        kernel.AttachConsole(pid)
-        and kernel.SetConsoleCtrlHandler(None, True)  # It would end this process too.
-        and kernel.GenerateConsoleCtrlEvent(_CTRL_C_EVENT, _WHOLE_CONSOLE)
-    )
+    if kernel.AttachConsole(pid):
+        kernel.SetConsoleCtrlHandler(None, True)  # It would end this process too.
+        kernel.GenerateConsoleCtrlEvent(_CTRL_C_EVENT, _WHOLE_CONSOLE)
 
 
 if __name__ == "__main__":
-    sys.exit(not press(vars(ctypes)["windll"].kernel32, int(sys.argv[1])))
+    press(int(sys.argv[1]))
