@@ -147,7 +147,7 @@ def test_the_model_is_saved_and_another_back_end_agrees(result):
 
 
 def test_ctrl_c_keeps_the_best_plan(result, monkeypatch):
-    real = solving.solve
+    real, before = solving.solve, signal.getsignal(signal.SIGINT)
 
     def interrupted(*arguments, **options):
         signal.raise_signal(signal.SIGINT)
@@ -158,7 +158,7 @@ def test_ctrl_c_keeps_the_best_plan(result, monkeypatch):
     assert found["status"] == "stopped"
     assert 0 < found["objective"] < found["bound"]
     assert Path("plan.csv").exists()
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,8 @@ def test_a_stop_keeps_the_back_ends_plan_and_a_bound(name, where, scratch, monke
     reported, report = [], highs.Outcome
     monkeypatch.setattr(highs, "Outcome", lambda *a: reported.append(report(*a)) or reported[-1])
     monkeypatch.setattr(highs, "SMALL_MODEL_ENTRIES", 10**6 if where == "here" else 0)
-    monkeypatch.setattr("solver.backends.process.GRACE_SECONDS", 30)
+    if name == "cbc":  # It writes its plan only when asked to stop. HiGHS saves as it goes.
+        monkeypatch.setattr(process, "GRACE_SECONDS", 30)
     # CBC's log reaches the disk in blocks, which a talkative one fills sooner.
     monkeypatch.setitem(cbc._SETTINGS, "log", 2)
 
