@@ -10,9 +10,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, Frame, Locator, Page, Playwright, Route
+from playwright.sync_api import Browser, Frame, Locator, Page, Playwright
 from playwright.sync_api import TimeoutError as NotInTime
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,6 +25,9 @@ _CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # No request leaves this machine. A route could say so too, but would turn the cache off.
+    "--no-proxy-server",
+    f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}",
     # The hidden window of each visitor would otherwise render its own toolbar, at length.
     "--disable-features=InitialWebUI,WebUIReloadButton,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
 ]
@@ -66,20 +68,11 @@ def launch(playwright: Playwright, chromium: str) -> Browser:
 
 
 def new_page(browser: Browser, width: int = 1440, height: int = 900) -> Page:
-    """A page in a context of its own, where every request that leaves this machine is aborted."""
+    """A page in a context of its own, with its own cookies and cache."""
     context = browser.new_context(viewport={"width": width, "height": height})
     context.set_default_timeout(PATIENCE * 1000)
     context.add_init_script(_WATCH_SOCKET)
-    context.route(_is_outside, _abort)
     return context.new_page()
-
-
-def _is_outside(url: str) -> bool:
-    return urlsplit(url).hostname not in (HOST, None)
-
-
-def _abort(route: Route) -> None:
-    route.abort()
 
 
 class Server:
