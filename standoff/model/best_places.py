@@ -1,8 +1,8 @@
 """A follower's best and near-best places under a plan, kept inside its area."""
 
-import functools
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +63,8 @@ def places_on_plane(
             around = _convex(level_set(problem, chosen, 1.001 * level, follower))
             places = places[shapely.intersects_xy(around, *places.T)]
         places = places[discs.are_clear(places)]
-        shape = shapely.MultiPoint(places[_costs(scenario, chosen, follower, places) <= level])
+        costs = _cost_function(scenario, chosen, follower)
+        shape = shapely.MultiPoint(places[costs(places) <= level])
     else:
         if share:
             shape = _convex(level_set(problem, chosen, level, follower))
@@ -138,9 +139,10 @@ def _best_on_circles(
 ) -> BaseGeometry:
     """`point`, and its ties: where circles cross, at a grid's corners, or all round one circle."""
     problem, area, radius = scenario.problem, scenario.area_of(follower), discs.radius
+    costs = _cost_function(scenario, chosen, follower)
 
     def are_ties(places: Floats) -> Mask:
-        return _costs(scenario, chosen, follower, places) <= score * (1 + 100 * _TIE)
+        return costs(places) <= score * (1 + 100 * _TIE)
 
     corners = level_set(problem, chosen, score * (1 + _TIE), follower)
     centres = discs.near(_convex(corners))
@@ -164,13 +166,19 @@ def _convex(vertices: Floats) -> BaseGeometry:
     return shapely.MultiPoint(vertices).convex_hull
 
 
-def _costs(scenario: Scenario, chosen: Indices, follower: int, points: Floats) -> Floats:
+def _cost_function(
+    scenario: Scenario, chosen: Indices, follower: int
+) -> Callable[[Floats], Floats]:
     """What each point costs a follower who measures by a norm."""
     problem = scenario.problem
     sites, norm = np.vstack([problem.candidates[chosen], problem.fixed]), problem.norms[follower]
     weights = np.append(problem.weights[follower, chosen], problem.fixed_weights[follower])
-    batches = np.array_split(points, 1 + len(points) * len(sites) // _DISTANCES_AT_ONCE)
-    return np.concatenate([norm(sites - batch[:, None]) @ weights for batch in batches])
+
+    def costs(points: Floats) -> Floats:
+        batches = np.array_split(points, 1 + len(points) * len(sites) // _DISTANCES_AT_ONCE)
+        return np.concatenate([norm(sites - batch[:, None]) @ weights for batch in batches])
+
+    return costs
 
 
 def _best_edges(cheap: BaseGeometry, area: BaseGeometry, point: Floats) -> BaseGeometry:
@@ -195,7 +203,7 @@ def _ties_on_edges(
     edges: BaseGeometry,
 ) -> BaseGeometry:
     """Under a smooth norm the best places on a boundary are lone points, as on two shores."""
-    costs = functools.partial(_costs, scenario, chosen, follower)
+    costs = _cost_function(scenario, chosen, follower)
     ends = segments_of(edges)
     ends = ends[~shapely.dwithin(shapely.linestrings(ends), shapely.Point(point), SAME_PLACE_KM)]
     # A convex cost falls no further below its value in the middle than it rises towards an end.
